@@ -1,6 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 PIP := $(BIN)/python -m pip install --quiet
+RELEASED := ../shared/released/check.py
 
 .PHONY: demo install test lint bench
 
@@ -15,9 +16,11 @@ test: .venv/installed-dev
 lint: .venv/installed-dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
+	$(BIN)/djhtml --check --tabwidth 2 $$(find templates -name '*.html')
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 	$(BIN)/runcard makemigrations --check --dry-run --settings tests.settings --pythonpath .
+	$(if $(wildcard $(RELEASED)),$(BIN)/python -B $(RELEASED))
 
 bench: .venv/installed-dev .venv/installed-bench
 	$(BIN)/python -m tests.bench $(ARGS)

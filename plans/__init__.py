@@ -1,0 +1,3 @@
+from plans import _forwarding
+
+_forwarding.install()

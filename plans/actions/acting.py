@@ -14,10 +14,10 @@ from simple_history.utils import bulk_update_with_history
 
 from agencies.models import Membership, System
 from agencies.roles import Permission
-from plans.domain.changes import Change, RuleChange
 from plans.domain.content import canonical_json
+from plans.domain.drafting.changes import Change, RuleChange
+from plans.domain.drafting.validation import clean_text
 from plans.domain.errors import NotAllowed, RuncardError
-from plans.domain.validation import clean_text
 from plans.models import AuditEvent, AuditHead, Plan, Proposal
 from plans.models.bulk import create_with_history
 

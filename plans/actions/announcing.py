@@ -10,11 +10,11 @@ from plans.actions.acting import Act
 from plans.actions.notices import notify
 from plans.actions.proposal_steps import others
 from plans.actions.scheduling import Issue, Schedule
-from plans.domain.deviations import moved_beneath
+from plans.domain.comparing.deviations import moved_beneath
 from plans.domain.targets import Target, describe_targets
 from plans.domain.times import show_instant
 from plans.models import Plan
-from plans.models.periods import open_periods
+from plans.queries.periods import open_periods
 
 
 def announce_publication(

@@ -8,13 +8,13 @@ from django.db.models import Max, Min, QuerySet, Sum
 from agencies.models import Membership
 from agencies.roles import Permission
 from plans.actions.acting import Act, acting
-from plans.domain.calls import Counts, Slot, add_months, describe_period, months_from, total
+from plans.domain.calls.counts import Counts, Slot, add_months, describe_period, months_from, total
+from plans.domain.calls.synthetic import synthetic_counts
 from plans.domain.errors import NotAllowed, RuncardError
-from plans.domain.synthetic_calls import synthetic_counts
 from plans.importing.calls.dates import FIRST_YEAR
 from plans.importing.calls.options import Question, Unclear
 from plans.models.calls import CallCounts, CallUpload, tallies_to_json
-from plans.models.drafting import base_content
+from plans.queries.draft_content import base_content
 
 REPLACE, KEEP, ADD = "replace", "keep", "add"
 

@@ -10,9 +10,9 @@ from agencies.roles import Permission
 from plans.actions.acting import acting
 from plans.actions.code_lists import DESCRIPTOR_LIMIT
 from plans.domain.codes import Code, code_order, shorten, stored_code
+from plans.domain.drafting.validation import clean_text
 from plans.domain.errors import RuncardError
 from plans.domain.targets import Target
-from plans.domain.validation import clean_text
 from plans.models import Determinant, Edition, Protocol, Suffix
 
 WORDING: dict[Any, str] = {Protocol: "title", Determinant: "descriptor", Suffix: "meaning"}

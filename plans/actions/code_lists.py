@@ -7,8 +7,8 @@ from agencies.models import Membership
 from agencies.roles import Permission
 from plans.actions.acting import Act, acting, validate
 from plans.domain.code_lists import CodeList
+from plans.domain.drafting.validation import clean_text
 from plans.domain.targets import Target
-from plans.domain.validation import clean_text
 from plans.models import Determinant, Edition, Protocol, Suffix
 
 DESCRIPTOR_LIMIT = 2000

@@ -17,15 +17,21 @@ from plans.actions.proposal_steps import (
     sign,
     tell_about,
 )
-from plans.domain.changes import Batch, ConflictError, RuleChange, collisions, stale_changes
 from plans.domain.codes import shorten
+from plans.domain.drafting.changes import (
+    Batch,
+    ConflictError,
+    RuleChange,
+    collisions,
+    stale_changes,
+)
+from plans.domain.drafting.validation import clean_text
 from plans.domain.errors import NotAllowed, RuncardError
 from plans.domain.targets import describe_targets
-from plans.domain.validation import clean_text
 from plans.models import Comment, Decision, Proposal
-from plans.models.drafting import base_content
 from plans.models.proposals import Status
-from plans.models.upgrades import require_decided
+from plans.queries.draft_content import base_content
+from plans.queries.upgrade_worksheet import require_decided
 
 
 def submit(*, by: Membership, proposal: Proposal, seen: str | None = None) -> Proposal:

@@ -8,7 +8,7 @@ from plans.actions.acting import Act, acting
 from plans.domain.errors import NotAllowed, OutOfDate
 from plans.domain.times import show_instant
 from plans.models import Delivery, Plan
-from plans.models.periods import open_periods
+from plans.queries.periods import open_periods
 
 
 def sync_deliveries(act: Act) -> None:

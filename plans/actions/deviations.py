@@ -8,14 +8,14 @@ from plans.actions.acting import Act, acting
 from plans.actions.drafts import edit_cells
 from plans.actions.notices import notify
 from plans.actions.proposal_steps import others
-from plans.domain.deviations import Moved
+from plans.domain.comparing.deviations import Moved
 from plans.domain.errors import NotAllowed, OutOfDate, RuncardError
 from plans.domain.responses import FOLLOW, Value
 from plans.domain.rules import Cell
 from plans.domain.targets import describe_targets
 from plans.models import KeptDeviation, Proposal
 from plans.models.deviations import moved_deviations, situation_of
-from plans.models.drafting import base_content
+from plans.queries.draft_content import base_content
 
 
 def keep_deviations(*, by: Membership, situations: Collection[str]) -> None:

@@ -12,19 +12,19 @@ from agencies.models import Membership
 from agencies.roles import Permission, Role
 from plans.actions.acting import Act, acting
 from plans.actions.proposal_steps import move, own, require_seen, sign, tell_about
-from plans.domain.changes import Change, RuleChange, SettingChange, changes_between
 from plans.domain.content import Content
-from plans.domain.editing import Editor
+from plans.domain.drafting.cell_edits import Editor
+from plans.domain.drafting.changes import Change, RuleChange, SettingChange, changes_between
+from plans.domain.drafting.edit_tokens import Snapshots, setting_snapshot
+from plans.domain.drafting.validation import check_rules, clean_setting, clean_text
 from plans.domain.errors import NotAllowed, OutOfDate, RuncardError
 from plans.domain.responses import Value
 from plans.domain.rules import Cell
 from plans.domain.settings import EDITION, get_setting, setting_title
-from plans.domain.snapshots import Snapshots, setting_snapshot
-from plans.domain.validation import check_rules, clean_setting, clean_text
 from plans.models import Assignment, Attachment, Decision, Override, Plan, Proposal, Setting
 from plans.models.changes import stored_form
-from plans.models.drafting import base_content, code_lists_of, proposal_contents
 from plans.models.proposals import Basis, Source, Status
+from plans.queries.draft_content import base_content, code_lists_of, proposal_contents
 
 ATTACHMENT_LIMIT = 10 * 1024 * 1024
 # An event lists this many changes in full; the rows' own history always has them all.

@@ -7,15 +7,15 @@ from agencies.models import Membership
 from agencies.roles import Permission
 from plans.actions import drafts
 from plans.actions.acting import acting
+from plans.domain.calls.evidence import Evidence, Thresholds, weigh
 from plans.domain.content import Content
 from plans.domain.errors import OutOfDate, RuncardError
-from plans.domain.evidence import Evidence, Thresholds, weigh
 from plans.domain.responses import AMBULANCE, COLD, HOT, STANDARD_RESPONDERS, Response, Value
 from plans.domain.rules import EVERY_ZONE, Cell, narrowest
 from plans.models import Proposal
 from plans.models.calls import CallHistory, EvidenceThresholds, call_history, thresholds_of
-from plans.models.drafting import base_content
 from plans.models.proposals import Basis
+from plans.queries.draft_content import base_content
 
 # The rationale gives the figures of this many codes, and has a limit of its own.
 _LISTED = 50

@@ -7,10 +7,10 @@ from agencies.roles import Permission
 from plans.actions.acting import acting
 from plans.domain.checks import CHECKS, ERROR, Finding
 from plans.domain.codes import ANY_OTHER
+from plans.domain.drafting.validation import clean_text
 from plans.domain.errors import RuncardError
 from plans.domain.responses import STANDARD_RESPONDERS
 from plans.domain.targets import Target
-from plans.domain.validation import clean_text
 from plans.models import Proposal
 from plans.models.findings import Acceptance
 

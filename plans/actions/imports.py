@@ -13,20 +13,20 @@ from agencies.roles import Permission
 from plans.actions import drafts, systems
 from plans.actions.acting import Act, acting
 from plans.actions.code_lists import merge_code_list
-from plans.domain.changes import RuleChange
 from plans.domain.codes import shorten
+from plans.domain.drafting.changes import RuleChange
+from plans.domain.drafting.validation import check_response, clean_text
 from plans.domain.errors import NotAllowed, OutOfDate, RuncardError
 from plans.domain.responses import Response, Value
 from plans.domain.rules import Cell
-from plans.domain.validation import check_response, clean_text
-from plans.importing.answers import Answers
+from plans.importing.choices import Answers
 from plans.importing.grid import FileError
-from plans.importing.merging import unmet
-from plans.importing.previews import Preview, grid_of, preview_import
+from plans.importing.proposal.merging import unmet
+from plans.importing.proposal.preview import Preview, grid_of, preview_import
 from plans.models import Proposal
-from plans.models.drafting import base_content, proposal_contents
 from plans.models.imports import Import
 from plans.models.proposals import Source
+from plans.queries.draft_content import base_content, proposal_contents
 
 
 def start_import(

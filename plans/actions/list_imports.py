@@ -9,8 +9,8 @@ from agencies.roles import Permission
 from plans.actions.acting import acting
 from plans.actions.code_entries import Entry, entry_of, rows_of, save_entries
 from plans.actions.systems import save_agency
+from plans.domain.drafting.validation import clean_text
 from plans.domain.errors import OutOfDate
-from plans.domain.validation import clean_text
 from plans.models import Edition
 
 Values = dict[str, Any]

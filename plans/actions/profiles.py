@@ -3,10 +3,10 @@
 from agencies.models import Membership
 from agencies.roles import Permission
 from plans.actions.acting import acting, validate
+from plans.domain.drafting.validation import clean_text
 from plans.domain.errors import OutOfDate, RuncardError
-from plans.domain.profiles import Profile, check_profile
-from plans.domain.validation import clean_text
-from plans.exporting.shipped import SHIPPED
+from plans.domain.layouts.profiles import Profile, check_profile
+from plans.exporting.builtin_profiles import SHIPPED
 from plans.models.profiles import ExportProfile
 
 

@@ -14,16 +14,16 @@ from plans.actions.announcing import announce_publication, announce_withdrawal
 from plans.actions.deliveries import sync_deliveries
 from plans.actions.proposal_steps import move, require_status
 from plans.actions.scheduling import Issue, Schedule
-from plans.domain.changes import stale_changes
 from plans.domain.content import Content, canonical_json, digest_of
 from plans.domain.document import Approval, PlanDocument, content_to_json, write_document
+from plans.domain.drafting.changes import stale_changes
+from plans.domain.drafting.validation import clean_text
 from plans.domain.errors import NotAllowed, OutOfDate, RuncardError
 from plans.domain.times import show_instant, to_instant
-from plans.domain.validation import clean_text
 from plans.models import AuditHead, PeriodicReview, Plan, Proposal
-from plans.models.drafting import base_content, brought_up_to_date
 from plans.models.proposals import Status
-from plans.models.upgrades import require_decided
+from plans.queries.draft_content import base_content, brought_up_to_date
+from plans.queries.upgrade_worksheet import require_decided
 
 # "At once" is this far ahead, so that the plan is stored before its first instant passes.
 AT_ONCE = timedelta(seconds=5)

@@ -12,7 +12,9 @@ from datetime import date, datetime
 from itertools import pairwise
 
 from agencies.models import System
-from plans.domain.changes import (
+from plans.domain.comparing.diff import answer_for, diff
+from plans.domain.content import Content
+from plans.domain.drafting.changes import (
     Batch,
     Conflict,
     ConflictError,
@@ -21,15 +23,13 @@ from plans.domain.changes import (
     conflicts,
     stale_changes,
 )
-from plans.domain.content import Content
-from plans.domain.diff import answer_for, diff
+from plans.domain.drafting.validation import check_structure
 from plans.domain.errors import RuncardError
 from plans.domain.responses import responder_name
 from plans.domain.times import show_instant
-from plans.domain.validation import check_structure
 from plans.models import Plan, Proposal
-from plans.models.drafting import brought_up_to_date, code_lists_of
 from plans.models.proposals import load_entries
+from plans.queries.draft_content import brought_up_to_date, code_lists_of
 
 
 @dataclass(eq=False)

@@ -10,14 +10,14 @@ from agencies.models import Agency, Membership, System, User, Zone
 from agencies.roles import Permission, Role
 from plans.actions.acting import Act, acting, validate
 from plans.actions.deliveries import sync_deliveries
+from plans.domain.drafting.validation import clean_text
 from plans.domain.errors import NotAllowed, RuncardError
 from plans.domain.lookup import check_announcement
 from plans.domain.responses import FOLLOW, STANDARD_RESPONDERS
-from plans.domain.validation import clean_text
 from plans.models import Edition, Plan, Priority, Term
-from plans.models.drafting import base_content
 from plans.models.plans import read_plans
 from plans.models.proposals import Status
+from plans.queries.draft_content import base_content
 
 M = TypeVar("M", bound=models.Model)
 

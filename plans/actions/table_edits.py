@@ -8,17 +8,17 @@ from agencies.roles import Permission
 from plans.actions import drafts
 from plans.actions.acting import Act, acting
 from plans.actions.proposal_steps import own
-from plans.domain.changes import RuleChange
 from plans.domain.content import Content
+from plans.domain.drafting.changes import RuleChange
+from plans.domain.drafting.edit_tokens import Snapshots, setting_snapshot
+from plans.domain.drafting.row_edits import RowEdit, starting_point
 from plans.domain.errors import OutOfDate, RuncardError
 from plans.domain.responses import Response, Value
-from plans.domain.row_edits import RowEdit, starting_point
 from plans.domain.rules import Cell, cell_order
 from plans.domain.settings import describe_setting, get_setting, setting_title
-from plans.domain.snapshots import Snapshots, setting_snapshot
 from plans.models import Proposal
-from plans.models.drafting import base_content, proposal_contents
 from plans.models.proposals import Status
+from plans.queries.draft_content import base_content, proposal_contents
 
 _QUOTED = 6
 

@@ -6,8 +6,8 @@ from agencies.models import Agency, Membership
 from agencies.models.tokens import Token, new_secret, token_digest
 from agencies.roles import Permission
 from plans.actions.acting import Act, acting
+from plans.domain.drafting.validation import clean_text
 from plans.domain.errors import NotAllowed, RuncardError
-from plans.domain.validation import clean_text
 
 
 def token_agencies(member: Membership) -> QuerySet[Agency]:

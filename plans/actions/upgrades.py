@@ -12,13 +12,14 @@ from plans.actions.decisions import withdraw_proposal
 from plans.actions.drafts import propose_content
 from plans.domain.code_lists import CodeList
 from plans.domain.codes import shorten
-from plans.domain.crosswalk_upgrade import KINDS, UNDECIDED, Question, Worksheet
+from plans.domain.editions.upgrade import KINDS, UNDECIDED, Question, Worksheet
 from plans.domain.errors import NotAllowed, OutOfDate, RuncardError
 from plans.domain.targets import Target
 from plans.models import Proposal
-from plans.models.drafting import base_content, base_plan, code_lists_of
 from plans.models.proposals import Source
 from plans.models.upgrades import Upgrade, UpgradeChoice
+from plans.queries.draft_content import base_content, base_plan, code_lists_of
+from plans.queries.upgrade_worksheet import worksheet_of
 
 
 def start_upgrade(*, by: Membership, edition: str) -> Upgrade:
@@ -62,7 +63,7 @@ def decide(
     """Record choices by question key, all or none. `seen` has the answers that the person saw."""
     with acting(by, Permission.MANAGE) as act:
         upgrade = _open(act, upgrade)
-        questions = {question.key: question for question in upgrade.worksheet().questions}
+        questions = {question.key: question for question in worksheet_of(upgrade).questions}
         changed: list[Question] = []
         for key, choice in choices.items():
             question = questions.get(key)
@@ -88,7 +89,7 @@ def draft_upgrade(*, by: Membership, upgrade: Upgrade, seen: str | None = None) 
     """`seen` is the digest of the worksheet that the person saw."""
     with acting(by, Permission.MANAGE) as act:
         upgrade = _open(act, upgrade)
-        sheet = upgrade.worksheet()
+        sheet = worksheet_of(upgrade)
         if sheet.undecided:
             names = ", ".join(question.title for question in sheet.undecided[:5])
             more = " …" if len(sheet.undecided) > 5 else "."

@@ -14,7 +14,7 @@ from agencies.models import System
 from plans.domain.content import digest_of
 from plans.models import AuditEvent, AuditHead, Plan, triggers
 from plans.models.audit import GENESIS
-from plans.models.reading import one_instant
+from plans.queries.consistent_read import one_instant
 
 PUBLISHED, WITHDRAWN = "plan.published", "plan.withdrawn"
 # What a row that was rewritten by hand can raise when it is read.

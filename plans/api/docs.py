@@ -9,7 +9,7 @@ from django.shortcuts import render
 from plans.api.answers import Body, answer, json_body
 from plans.api.errors import KINDS, NotFound, error_response
 from plans.api.routes import api
-from plans.exporting.documents import SCHEMAS
+from plans.exporting.json_xml import SCHEMAS
 
 
 @cache

@@ -8,7 +8,7 @@ from ninja.errors import HttpError, ValidationError
 
 from agencies.signin.refusals import api_error
 from plans.domain.errors import CodeError, NoPlanError, RuncardError
-from plans.domain.profiles import ProfileError
+from plans.domain.layouts.profiles import ProfileError
 from plans.exporting.exportable import WithdrawnError
 from plans.models.plans import AlteredPlanError
 

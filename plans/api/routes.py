@@ -19,15 +19,15 @@ from plans.api.callers import Caller, identify
 from plans.api.errors import KINDS, REFUSALS, error_response
 from plans.domain.codes import CODE_HELP, shorten
 from plans.domain.errors import CodeError, RuncardError
+from plans.domain.layouts.profiles import Profile
 from plans.domain.lookup import look_up
-from plans.domain.profiles import Profile
 from plans.domain.timeline import Period
 from plans.exporting import files
+from plans.exporting.builtin_profiles import SHIPPED
 from plans.exporting.catalogue import find_plan, find_profile, profiles_of
 from plans.exporting.changes import list_changes
-from plans.exporting.documents import plan_facts
 from plans.exporting.exportable import Exportable, of_plan, require_live
-from plans.exporting.shipped import SHIPPED
+from plans.exporting.json_xml import plan_facts
 from plans.models import Plan
 
 F = TypeVar("F", bound=Callable[..., HttpResponse])

@@ -21,9 +21,9 @@ from plans.domain.responses import Response
 from plans.domain.rules import Cell
 from plans.domain.selectors import parse_selector
 from plans.domain.targets import chain
-from plans.importing.answers import Answers
+from plans.importing.choices import Answers
 from plans.models import Proposal
-from plans.models.drafting import proposal_contents
+from plans.queries.draft_content import proposal_contents
 
 DATA = Path(__file__).parent / "data"
 _TERMS = {"care": "care", "extras": "extra", "referrals": "referral", "conditions": "condition"}

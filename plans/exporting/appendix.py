@@ -5,13 +5,13 @@ from collections.abc import Iterable, Mapping
 from itertools import groupby
 from typing import NamedTuple
 
-from plans.domain import workbook
 from plans.domain.codes import ANY_OTHER, Code, appendix_order
+from plans.domain.comparing.diff import DOWN, UP, diff, group_differences
 from plans.domain.content import Content
-from plans.domain.diff import DOWN, UP, diff, group_differences
+from plans.domain.layouts import workbook
+from plans.domain.layouts.appendix_rows import table_sections
 from plans.domain.resolution import Answer
 from plans.domain.responses import COLD, HOT, MODES, NONE, responder_name
-from plans.domain.rows import table_sections
 from plans.domain.settings import (
     POLICY,
     describe_setting,

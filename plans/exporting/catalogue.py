@@ -3,8 +3,8 @@
 from agencies.models import System
 from plans.domain.codes import shorten
 from plans.domain.errors import NoPlanError, RuncardError
-from plans.domain.profiles import Profile
-from plans.exporting.shipped import SHIPPED
+from plans.domain.layouts.profiles import Profile
+from plans.exporting.builtin_profiles import SHIPPED
 from plans.models import Plan
 
 

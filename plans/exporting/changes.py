@@ -3,9 +3,9 @@
 from typing import Any, NamedTuple
 
 from plans.domain.codes import Code, code_order
+from plans.domain.comparing.diff import answer_for, direction
 from plans.domain.content import Content
-from plans.domain.diff import answer_for, direction
-from plans.domain.flat import ANSWER_COLUMNS, answer_cells, csv_text
+from plans.domain.layouts.flat import ANSWER_COLUMNS, answer_cells, csv_text
 from plans.domain.resolution import Answer
 
 PLACE_COLUMNS = ("code", "descriptor", "zone", "responder", "change", "direction")

@@ -10,7 +10,7 @@ from plans.domain.document import Approval, PlanDocument
 from plans.domain.errors import RuncardError
 from plans.domain.times import show_instant
 from plans.models import Plan, Proposal
-from plans.models.drafting import proposal_contents
+from plans.queries.draft_content import proposal_contents
 
 
 class WithdrawnError(RuncardError):

@@ -10,13 +10,13 @@ from typing import NamedTuple
 from plans.domain.codes import shorten
 from plans.domain.document import PlanDocument, write_document
 from plans.domain.errors import RuncardError
-from plans.domain.flat import flat_csv, flat_rows
-from plans.domain.profiles import ENCODINGS, Profile
-from plans.exporting import documents
+from plans.domain.layouts.flat import flat_csv, flat_rows
+from plans.domain.layouts.profiles import ENCODINGS, Profile
+from plans.exporting import json_xml
+from plans.exporting.builtin_profiles import FLAT
 from plans.exporting.changes import changes_csv, list_changes
 from plans.exporting.exportable import Exportable, without_descriptors
 from plans.exporting.layout import lay_out
-from plans.exporting.shipped import FLAT
 from plans.models import Plan
 
 MEDIA_TYPES = {
@@ -66,7 +66,7 @@ def _standard(plan: Exportable, format: str) -> bytes:
         return appendix_xlsx(plan)
     if format == "csv":
         return flat_csv(flat_rows(plan.content)).encode()
-    return documents.flat_json(plan) if format == "json" else documents.flat_xml(plan)
+    return json_xml.flat_json(plan) if format == "json" else json_xml.flat_xml(plan)
 
 
 def _in_profile(plan: Exportable, format: str, profile: Profile, zone: str) -> File:
@@ -81,7 +81,7 @@ def _in_profile(plan: Exportable, format: str, profile: Profile, zone: str) -> F
 
         data = table_xlsx(plan, table.lines, has_headings=profile.headings)
     else:
-        data = (documents.table_json if format == "json" else documents.table_xml)(plan, table)
+        data = (json_xml.table_json if format == "json" else json_xml.table_xml)(plan, table)
     parts = [plan.file_stem, profile.name, zone and plan.content.read_zone(zone)]
     return File(f"{'-'.join(filter(None, parts))}.{format}", media_type, data, table.warnings)
 
@@ -110,8 +110,8 @@ def _bundle(plan: Exportable, document: PlanDocument, profile: Profile | None, z
         files[f"{plan.file_stem}.document.json"] = write_document(document).encode()
     manifest = {
         "format": "runcard-bundle",
-        "format_version": documents.FORMAT_VERSION,
-        **documents.plan_facts(document, plan.digest),
+        "format_version": json_xml.FORMAT_VERSION,
+        **json_xml.plan_facts(document, plan.digest),
         "audit_head": document.audit_head,
         "profile": profile.to_json() if profile else None,
         "files": [

@@ -8,9 +8,9 @@ from typing import NamedTuple
 
 from plans.domain.codes import ANY_OTHER, Code, code_order, match_code, shorten
 from plans.domain.content import Content
-from plans.domain.flat import csv_text
-from plans.domain.formulas import escape_formula
-from plans.domain.profiles import (
+from plans.domain.layouts.flat import csv_text
+from plans.domain.layouts.formula_escaping import escape_formula
+from plans.domain.layouts.profiles import (
     ANSWER,
     EACH,
     ENCODINGS,

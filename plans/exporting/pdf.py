@@ -24,9 +24,9 @@ from reportlab.platypus import (
     Table,
 )
 
-from plans.domain import workbook
 from plans.domain.codes import LEVELS, Code
 from plans.domain.content import Content
+from plans.domain.layouts import workbook
 from plans.domain.resolution import Answer
 from plans.domain.responses import STANDARD_RESPONDERS, responder_name
 from plans.exporting import appendix

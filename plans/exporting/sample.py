@@ -10,8 +10,8 @@ from typing import Any, NamedTuple
 
 from plans.domain.codes import ANY_OTHER, Code, match_code, shorten
 from plans.domain.content import Content
-from plans.domain.formulas import unescape_formula
-from plans.domain.profiles import (
+from plans.domain.layouts.formula_escaping import unescape_formula
+from plans.domain.layouts.profiles import (
     ENCODINGS,
     FIELDS,
     MAX_COLUMNS,

@@ -8,9 +8,9 @@ from typing import Any
 
 import xlsxwriter
 
-from plans.domain import workbook
 from plans.domain.content import Content
-from plans.domain.formulas import escape_formula
+from plans.domain.layouts import workbook
+from plans.domain.layouts.formula_escaping import escape_formula
 from plans.domain.resolution import Answer
 from plans.domain.responses import STANDARD_RESPONDERS, responder_name
 from plans.exporting import appendix

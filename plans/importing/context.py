@@ -5,11 +5,11 @@ from dataclasses import dataclass, field
 from plans.domain.content import Content
 from plans.domain.responses import Value, describe_value, responder_name
 from plans.domain.rules import Cell
-from plans.importing.answers import Answers
-from plans.importing.asking import Asker
-from plans.importing.names import Names
-from plans.importing.reading import ERROR, Place, Reading, Statement
-from plans.importing.words import Words
+from plans.importing.agency_names import Names
+from plans.importing.choices import Answers
+from plans.importing.questions import Asker
+from plans.importing.result import ERROR, Place, Reading, Statement
+from plans.importing.vocabulary import Words
 
 
 @dataclass

@@ -1,11 +1,11 @@
 """Runcard's own workbook is read as the flat table that it stands for."""
 
-from plans.domain.flat import FLAT_COLUMNS
-from plans.domain.workbook import TABLE, workbook_as_flat
-from plans.importing.answers import Answers
+from plans.domain.layouts.flat import FLAT_COLUMNS
+from plans.domain.layouts.workbook import TABLE, workbook_as_flat
+from plans.importing.choices import Answers
+from plans.importing.columns.header_row import Row, Table, corrected_rows, row_of
 from plans.importing.grid import Grid
-from plans.importing.reading import ERROR, HEADING, READ, SKIPPED, Place, Reading, RowOutcome
-from plans.importing.tables import Row, Table, corrected_rows, row_of
+from plans.importing.result import ERROR, HEADING, READ, SKIPPED, Place, Reading, RowOutcome
 
 
 class OwnWorkbook:

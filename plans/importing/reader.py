@@ -3,20 +3,21 @@
 import re
 from dataclasses import replace
 
-from plans.domain.brevity import some
 from plans.domain.codes import match_code, shorten
 from plans.domain.content import Content
 from plans.domain.errors import RuncardError
 from plans.domain.rules import Cell
 from plans.domain.targets import describe_targets
-from plans.importing.answers import ALL_SHEETS, Answers
-from plans.importing.columns import Layout
+from plans.domain.text import some
+from plans.importing.cells.responses import Phrases
+from plans.importing.choices import ALL_SHEETS, Answers
+from plans.importing.columns.header_row import open_table
+from plans.importing.columns.responders import find_responders
+from plans.importing.columns.roles import Layout
 from plans.importing.context import Context
-from plans.importing.flat_rows import FlatRows
 from plans.importing.grid import Grid
-from plans.importing.listing import Listing
 from plans.importing.own_workbook import OwnWorkbook
-from plans.importing.reading import (
+from plans.importing.result import (
     ERROR,
     HEADING,
     READ,
@@ -28,11 +29,10 @@ from plans.importing.reading import (
     Reading,
     RowOutcome,
 )
-from plans.importing.responders import find_responders
-from plans.importing.response_cells import Phrases
-from plans.importing.row_codes import MAX_ANSWERS, Line, RowCodes
-from plans.importing.row_responses import RowResponses
-from plans.importing.tables import open_table
+from plans.importing.rows.code_list import Listing
+from plans.importing.rows.codes import MAX_ANSWERS, Line, RowCodes
+from plans.importing.rows.flat import FlatRows
+from plans.importing.rows.responses import RowResponses
 from plans.importing.text import column_letter, has_mark, spans
 
 NO_SYSTEM = Content(zones={}, default_zone="")

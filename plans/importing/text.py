@@ -5,7 +5,7 @@ import unicodedata
 from functools import lru_cache
 from itertools import groupby
 
-from plans.domain.brevity import some
+from plans.domain.text import some
 
 # Folded, with 0 for yes and 1 for no. A spreadsheet saves its tick boxes as TRUE and FALSE.
 YES_OR_NO = {"yes": 0, "y": 0, "x": 0, "true": 0, "no": 1, "n": 1, "false": 1}

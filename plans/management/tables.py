@@ -8,10 +8,10 @@ from typing import Any
 from plans.domain.codes import LEVEL_SPELLINGS, LEVELS, shorten
 from plans.domain.content import Content
 from plans.domain.errors import RuncardError
-from plans.importing.answers import Answers
+from plans.importing.choices import Answers
 from plans.importing.files import read_path
 from plans.importing.reader import read_table
-from plans.importing.reading import Question, Reading
+from plans.importing.result import Question, Reading
 
 _SHOWN = 200
 # Field of Answers → its flag, the form of its value, and its help.

@@ -8,9 +8,16 @@ from functools import cache, lru_cache
 from django.db import models
 
 from agencies.models import Membership, System
-from plans.domain.calls import Slot, Tally, Volumes, describe_period, months_from, over_all_months
+from plans.domain.calls.counts import (
+    Slot,
+    Tally,
+    Volumes,
+    describe_period,
+    months_from,
+    over_all_months,
+)
+from plans.domain.calls.evidence import DEFAULT_THRESHOLDS, Thresholds
 from plans.domain.codes import Code, stored_code
-from plans.domain.evidence import DEFAULT_THRESHOLDS, Thresholds
 
 
 class CallUpload(models.Model):

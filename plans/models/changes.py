@@ -6,8 +6,8 @@ from functools import lru_cache
 from django.db import models
 from simple_history.models import HistoricalRecords
 
-from plans.domain.changes import Change, RuleChange
 from plans.domain.content import canonical_json
+from plans.domain.drafting.changes import Change, RuleChange
 from plans.domain.responses import Value, value_from_json, value_to_json
 
 

@@ -3,8 +3,8 @@
 from django.db import models
 
 from agencies.models import Membership, System
+from plans.domain.comparing.deviations import Moved, moved_beneath
 from plans.domain.content import Content, canonical_json, digest_of
-from plans.domain.deviations import Moved, moved_beneath
 from plans.domain.responses import value_to_json
 
 

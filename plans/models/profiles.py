@@ -5,7 +5,7 @@ from simple_history.models import HistoricalRecords
 
 from agencies.models import System
 from agencies.models.systems import lower_case_slug
-from plans.domain.profiles import Profile
+from plans.domain.layouts.profiles import Profile
 
 
 class ExportProfile(models.Model):

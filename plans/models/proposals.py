@@ -12,8 +12,8 @@ from simple_history.models import HistoricalRecords
 
 from agencies.models import Agency, Membership, System
 from agencies.roles import Permission
-from plans.domain.changes import Batch, Change, RuleChange, SettingChange
 from plans.domain.content import canonical_json, digest_of
+from plans.domain.drafting.changes import Batch, Change, RuleChange, SettingChange
 from plans.domain.rules import Cell
 from plans.models.changes import Assignment, Override, Setting, read_value, stored_form
 from plans.models.code_lists import Edition

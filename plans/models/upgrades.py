@@ -6,8 +6,6 @@ from simple_history.models import HistoricalRecords
 
 from agencies.models import Membership, System
 from agencies.roles import Permission
-from plans.domain.crosswalk_upgrade import Worksheet
-from plans.domain.errors import OutOfDate
 from plans.models.code_lists import Edition
 from plans.models.proposals import OPEN, Proposal, Status
 
@@ -56,23 +54,6 @@ class Upgrade(models.Model):
     def is_published(self) -> bool:
         return self.proposal is not None and self.proposal.status == Status.PUBLISHED
 
-    def worksheet(self) -> Worksheet:
-        """Against the plan as it is now; once published, against the plans as they were."""
-        # Imported here because that module needs all the models, this one included.
-        from plans.models.drafting import base_content
-
-        choices = dict(self.choices.values_list("key", "choice"))
-        if self.proposal and self.is_published:
-            plan = self.proposal.plans.filter(withdrawn_at=None).order_by("number").first()
-            if plan and plan.base:
-                return Worksheet(plan.base.content, plan.content.code_list, choices)
-        base = base_content(self.system)
-        if base.code_list.name != self.old.name:
-            raise OutOfDate(
-                f"This upgrade starts from {self.old}, but the plan now uses {base.code_list.name}."
-            )
-        return Worksheet(base, self.new.code_list(), choices)
-
 
 class UpgradeChoice(models.Model):
     upgrade = models.ForeignKey(Upgrade, models.PROTECT, related_name="choices")
@@ -88,18 +69,3 @@ class UpgradeChoice(models.Model):
 
     def __str__(self) -> str:
         return f"{self.key}: {self.choice}"
-
-
-def require_decided(proposal: Proposal) -> None:
-    """A code list can be edited after an upgrade is drafted, which may reopen a question."""
-    upgrade = Upgrade.objects.filter(proposal=proposal).first()
-    if upgrade is None or not upgrade.is_proposed:
-        return
-    sheet = upgrade.worksheet()
-    if sheet.digest != upgrade.drafted_from:
-        names = ", ".join(question.title for question in sheet.undecided[:5])
-        raise OutOfDate(
-            f"The codes have changed since proposal {proposal.number} was drafted"
-            + (f", and {len(sheet.undecided):,} must be decided ({names})" if names else "")
-            + ". Reopen the edition upgrade and draft it again."
-        )

@@ -6,16 +6,16 @@ from django import template
 from django.utils.http import urlencode
 
 from agencies.roles import Permission
+from plans.domain.calls.evidence import VERDICTS
+from plans.domain.calls.impact import Runs, describe_change, measure
 from plans.domain.checks import CHECKS, Finding
 from plans.domain.code_lists import CodeList
 from plans.domain.content import Content
-from plans.domain.evidence import VERDICTS
-from plans.domain.impact import Runs, describe_change, measure
 from plans.domain.responses import AMBULANCE, STANDARD_RESPONDERS
 from plans.models import Proposal
 from plans.models.calls import call_history
-from plans.models.findings import Report, report_on
 from plans.models.proposals import OPEN
+from plans.queries.check_report import Report, report_on
 from plans.views.advice.charts import hot_share_bar, yearly
 from plans.views.advice.groups import report_context
 

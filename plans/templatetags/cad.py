@@ -7,7 +7,7 @@ from django.utils import timezone
 
 from plans.exporting.catalogue import profiles_of
 from plans.models import Plan, Proposal
-from plans.views.cad.standing import handovers, loaded_in_vain, visible_deliveries
+from plans.queries.delivery_status import handovers, loaded_in_vain, visible_deliveries
 
 register = template.Library()
 

@@ -2,7 +2,7 @@ from typing import Any
 
 from django import template
 
-from plans.domain.deviations import deviations
+from plans.domain.comparing.deviations import deviations
 from plans.views.districts import matrix, upcoming_changes
 from plans.views.plan_shown import plan_shown
 

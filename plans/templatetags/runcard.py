@@ -2,7 +2,6 @@
 
 from collections.abc import Iterable
 from datetime import datetime
-from functools import lru_cache
 from typing import Any
 
 from django import template
@@ -14,8 +13,9 @@ from django.utils.safestring import SafeString
 from plans.domain.codes import Code
 from plans.domain.content import Content
 from plans.domain.resolution import Answer
-from plans.domain.responses import Response, responder_name
+from plans.domain.responses import responder_name
 from plans.domain.times import show_instant
+from plans.views.chips import response_chip
 
 register = template.Library()
 register.filter("responder", responder_name)
@@ -49,19 +49,6 @@ def zone_names(content: Content, zones: str | Iterable[str]) -> str:
 def chip(answer: Answer) -> SafeString:
     """An answer in colour and in words."""
     return response_chip(answer.response, answer.mode, answer.covered)
-
-
-@lru_cache(maxsize=2048)
-def response_chip(response: Response, mode: str, covered: bool = True) -> SafeString:
-    details = response.label.removeprefix(response.priority).removeprefix(", ")
-    return format_html(
-        '<span class="chip {}{}"><b>{}</b>{}{}</span>',
-        mode,
-        " conditional" if response.only_if else "",
-        response.priority,
-        f" {details}" if details else "",
-        "" if covered else format_html(" <i>{}</i>", "fallback"),
-    )
 
 
 # Parts of the site that have no tab of their own, by the first step of their path.

@@ -14,7 +14,7 @@ from agencies.models import Membership
 from agencies.roles import Permission
 from plans.domain.codes import Code, local_code, match_code, parse_code
 from plans.domain.errors import RuncardError
-from plans.domain.flat import csv_text
+from plans.domain.layouts.flat import csv_text
 from plans.domain.targets import Target, targets_of
 from plans.models import AuditEvent, Determinant, Proposal
 from plans.views.access import system_view

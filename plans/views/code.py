@@ -18,8 +18,8 @@ from plans.domain.resolution import Answer
 from plans.domain.responses import STANDARD_RESPONDERS
 from plans.domain.times import UnclearTime, parse_instant
 from plans.models import Plan, Proposal
-from plans.models.code_history import code_history, proposals_touching
 from plans.models.proposals import OPEN
+from plans.queries.code_history import code_history, proposals_touching
 from plans.views.access import status_of, system_view
 from plans.views.plan_shown import plan_shown
 

@@ -13,15 +13,15 @@ from agencies.models import Agency, Membership, System
 from agencies.roles import Permission
 from plans.actions.deviations import drop_deviations, keep_deviations
 from plans.domain.codes import LEVELS, appendix_order
+from plans.domain.comparing.deviations import count_by_level, deviations
+from plans.domain.comparing.diff import DOWN, OTHER, UP, Difference, diff, group_differences
 from plans.domain.content import Content
-from plans.domain.deviations import count_by_level, deviations
-from plans.domain.diff import DOWN, OTHER, UP, Difference, diff, group_differences
 from plans.domain.responses import FIRST_RESPONSE
 from plans.models import Proposal
 from plans.models.deviations import moved_deviations, situation_of
-from plans.models.drafting import base_plan
-from plans.models.periods import open_periods
 from plans.models.plans import read_plans
+from plans.queries.draft_content import base_plan
+from plans.queries.periods import open_periods
 from plans.views.access import reported, system_view
 from plans.views.plan_shown import plan_shown
 

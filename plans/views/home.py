@@ -11,8 +11,8 @@ from agencies.models import Membership
 from agencies.roles import Permission, Role
 from plans.domain.responses import STANDARD_RESPONDERS
 from plans.models import Proposal, Setting
-from plans.models.drafting import base_content
 from plans.models.proposals import OPEN, Status
+from plans.queries.draft_content import base_content
 from plans.views.access import system_view
 from plans.views.districts import moved_for
 from plans.views.plans.publish import unpublished_lists

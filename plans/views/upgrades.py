@@ -14,13 +14,14 @@ from agencies.roles import Permission
 from plans.actions import upgrades as actions
 from plans.domain.codes import Code
 from plans.domain.content import Content
-from plans.domain.crosswalk import REWORDED, SAME
-from plans.domain.crosswalk_upgrade import KINDS, Question, Worksheet
+from plans.domain.editions.matching import REWORDED, SAME
+from plans.domain.editions.upgrade import KINDS, Question, Worksheet
 from plans.domain.errors import NotAllowed, RuncardError
 from plans.domain.resolution import Answer
 from plans.domain.responses import AMBULANCE, FIRST_RESPONSE
-from plans.models.drafting import base_content, base_plan
 from plans.models.upgrades import Upgrade
+from plans.queries.draft_content import base_content, base_plan
+from plans.queries.upgrade_worksheet import worksheet_of
 from plans.views.access import reported, status_of, system_view
 
 # Each line sends two fields, and Django takes 1,000 in a request.
@@ -87,7 +88,7 @@ def upgrade(request: HttpRequest, member: Membership, number: int) -> HttpRespon
             messages.error(request, str(error))
             status = status_of(error)
             found.refresh_from_db()
-    context = _context(request, found.worksheet(), picked)
+    context = _context(request, worksheet_of(found), picked)
     editable = member.may(Permission.MANAGE) and not (found.is_proposed or found.is_published)
     context |= {"upgrade": found, "editable": editable}
     return render(request, "upgrades/upgrade.html", context, status=status)
@@ -119,7 +120,7 @@ def _save(
     """Every button saves what was picked, so that none of them loses it."""
     step, choices = request.POST.get("step"), dict(picked)
     if step == "accept":
-        for question in found.worksheet().undecided:
+        for question in worksheet_of(found).undecided:
             if question.key in seen:
                 choices.setdefault(question.key, question.suggestion)
     count = actions.decide(by=member, upgrade=found, choices=choices, seen=seen)

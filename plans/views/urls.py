@@ -1,22 +1,19 @@
 from django.urls import include, path
 
-# Each of these modules has the routes of one part of a system's site.
-PARTS = (
-    "home",
-    "table",
-    "code",
-    "proposals",
-    "plans",
-    "districts",
-    "audit",
-    "imports",
-    "upgrades",
-    "advice",
-    "cad",
-    "setup",
-)
+_SYSTEM = "s/<slug:system>/"
 
 urlpatterns = [
-    path("", include("plans.views.entry")),
-    *(path("s/<slug:system>/", include(f"plans.views.{part}")) for part in PARTS),
+    path("", include("plans.views.entry.urls")),
+    path(_SYSTEM, include("plans.views.home")),
+    path(_SYSTEM, include("plans.views.table.urls")),
+    path(_SYSTEM, include("plans.views.code")),
+    path(_SYSTEM, include("plans.views.proposals.urls")),
+    path(_SYSTEM, include("plans.views.plans.urls")),
+    path(_SYSTEM, include("plans.views.districts")),
+    path(_SYSTEM, include("plans.views.audit")),
+    path(_SYSTEM, include("plans.views.imports.urls")),
+    path(_SYSTEM, include("plans.views.upgrades")),
+    path(_SYSTEM, include("plans.views.advice.urls")),
+    path(_SYSTEM, include("plans.views.cad.urls")),
+    path(_SYSTEM, include("plans.views.setup.urls")),
 ]

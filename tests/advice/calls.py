@@ -6,7 +6,7 @@ from datetime import UTC, date
 
 from plans.actions.calls import store_calls
 from plans.importing.calls import Options, read_calls
-from plans.models.drafting import base_content
+from plans.queries.draft_content import base_content
 from tests.advice.plans import plan
 
 ONE_ZONE, TWO_ZONES = plan({}), plan({}, zones=("rural", "urban"))

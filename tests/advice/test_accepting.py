@@ -11,8 +11,8 @@ from plans.domain.errors import NotAllowed, RuncardError
 from plans.domain.responses import Response
 from plans.models import Plan
 from plans.models.deviations import moved_deviations, situation_of
-from plans.models.drafting import base_content, proposal_contents
-from plans.models.findings import report_on, report_on_plan
+from plans.queries.check_report import report_on, report_on_plan
+from plans.queries.draft_content import base_content, proposal_contents
 from plans.views.advice.marks import findings_by_code
 from tests.county import COLD, COLD_BLS, HOT, HOT_ALS, ahead, cell, make_county
 from tests.upgrades.editions import approved, code_list, started

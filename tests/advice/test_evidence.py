@@ -1,13 +1,13 @@
 import pytest
 
 from plans.actions.evidence import draft_cold, set_thresholds
-from plans.domain.calls import Tally
+from plans.domain.calls.counts import Tally
+from plans.domain.calls.evidence import PRESETS, Rate, judge, weigh
 from plans.domain.codes import parse_code
 from plans.domain.errors import NotAllowed, OutOfDate, RuncardError
-from plans.domain.evidence import PRESETS, Rate, judge, weigh
 from plans.domain.responses import Response
 from plans.models.calls import thresholds_of
-from plans.models.drafting import proposal_contents
+from plans.queries.draft_content import proposal_contents
 from tests.advice.calls import a_year_of
 from tests.advice.plans import both, plan
 from tests.advice.test_accepting import review

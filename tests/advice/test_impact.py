@@ -4,11 +4,11 @@ import pytest
 from django.template import Context, Template
 
 from plans.actions.calls import load_synthetic_calls
-from plans.domain.calls import Tally
+from plans.domain.calls.counts import Tally
+from plans.domain.calls.impact import Runs, describe_change, measure
 from plans.domain.codes import parse_code
-from plans.domain.impact import Runs, describe_change, measure
 from plans.domain.responses import Response
-from plans.models.drafting import proposal_contents
+from plans.queries.draft_content import proposal_contents
 from tests.advice.calls import a_year_of, store
 from tests.advice.plans import both, plan
 from tests.county import COLD, COLD_BLS, HOT, HOT_ALS, NOBODY, cell, make_county

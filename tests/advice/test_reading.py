@@ -6,7 +6,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from openpyxl import Workbook
 
-from plans.domain.calls import Tally, over_all_months, total
+from plans.domain.calls.counts import Tally, over_all_months, total
 from plans.domain.errors import RuncardError
 from plans.importing.calls import Unclear
 from tests.advice.calls import TWO_ZONES, calls_by, read

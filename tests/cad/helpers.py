@@ -10,10 +10,10 @@ from plans.domain.code_lists import CodeList
 from plans.domain.codes import local_code, parse_code
 from plans.domain.content import Policy
 from plans.domain.responses import Response
+from plans.exporting.builtin_profiles import SHIPPED
 from plans.exporting.exportable import of_plan
 from plans.exporting.files import export
 from plans.exporting.reconciling import reconcile
-from plans.exporting.shipped import SHIPPED
 from plans.importing.files import read_grid
 from plans.models import Plan
 from tests.county import COLD, HOT_ALS, NOBODY, cell

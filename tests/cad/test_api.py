@@ -18,7 +18,7 @@ from plans.actions.tokens import issue_token, revoke_token
 from plans.domain.errors import NotAllowed
 from plans.domain.lookup import look_up
 from plans.domain.responses import Response
-from plans.exporting.documents import SCHEMAS
+from plans.exporting.json_xml import SCHEMAS
 from plans.models import AuditEvent
 from tests.cad.helpers import bearer, exported, in_force
 from tests.cad.test_profiles import MODES, VENDOR, with_column

@@ -22,12 +22,12 @@ from plans.actions.code_lists import merge_code_list
 from plans.actions.publishing import withdraw_plan
 from plans.domain.code_lists import CodeList
 from plans.domain.errors import RuncardError
-from plans.domain.formulas import escape_formula, unescape_formula
+from plans.domain.layouts.formula_escaping import escape_formula, unescape_formula
+from plans.domain.layouts.workbook import workbook_as_flat
 from plans.domain.responses import Response
-from plans.domain.workbook import workbook_as_flat
-from plans.exporting.documents import SCHEMAS
 from plans.exporting.exportable import of_draft
 from plans.exporting.files import MEDIA_TYPES, change_list, export
+from plans.exporting.json_xml import SCHEMAS
 from plans.importing.files import read_grid
 from plans.models import AuditEvent
 from tests.cad.helpers import AWKWARD, exported, in_force, rich_plan, row, rows_of, run

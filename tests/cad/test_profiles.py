@@ -6,10 +6,10 @@ import pytest
 from plans.actions import systems
 from plans.actions.profiles import save_profile, set_profile_active
 from plans.domain.errors import NotAllowed, OutOfDate, RuncardError
-from plans.domain.profiles import EACH, Column, Profile, ProfileError
+from plans.domain.layouts.profiles import EACH, Column, Profile, ProfileError
 from plans.domain.responses import Response
+from plans.exporting.builtin_profiles import FLAT, NEMSIS, SHIPPED, WIDE
 from plans.exporting.sample import propose_profile
-from plans.exporting.shipped import FLAT, NEMSIS, SHIPPED, WIDE
 from plans.importing.files import read_grid
 from tests.cad.helpers import exported, findings, in_force, reconciled, rich_plan, row, rows_of, run
 from tests.county import cell

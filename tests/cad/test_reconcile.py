@@ -7,10 +7,10 @@ from plans.actions.profiles import save_profile
 from plans.actions.publishing import withdraw_plan
 from plans.domain.errors import RuncardError
 from plans.examples import example_slugs
-from plans.exporting.shipped import SHIPPED, WIDE
-from plans.importing.answers import Answers
+from plans.exporting.builtin_profiles import SHIPPED, WIDE
+from plans.importing.choices import Answers
 from plans.importing.files import read_grid
-from plans.importing.merging import extended, merged
+from plans.importing.proposal.merging import extended, merged
 from plans.importing.reader import read_table
 from tests.cad.helpers import (
     csv_of,

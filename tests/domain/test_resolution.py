@@ -5,16 +5,16 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from plans.domain.changes import Batch, changes_between, conflicts, overlay
 from plans.domain.codes import parse_code
+from plans.domain.comparing.diff import diff, direction, group_differences
 from plans.domain.content import Content
-from plans.domain.diff import diff, direction, group_differences
 from plans.domain.document import PlanDocument, read_document, write_document
-from plans.domain.editing import Editor
+from plans.domain.drafting.cell_edits import Editor
+from plans.domain.drafting.changes import Batch, changes_between, conflicts, overlay
 from plans.domain.errors import RuncardError
+from plans.domain.layouts.appendix_rows import table_sections
 from plans.domain.resolution import Answer
 from plans.domain.responses import Response
-from plans.domain.rows import table_sections
 from tests.domain.worlds import (
     CODES,
     MODES,

@@ -9,7 +9,7 @@ import pytest
 from pdfminer import pdftypes
 
 from plans.importing.files import documents, limits, read_grid
-from plans.importing.files.pdf_streams import bounded_unpacking
+from plans.importing.files.pdf.streams import bounded_unpacking
 from plans.importing.grid import FileError
 from tests.files import builders
 from tests.files.builders import SMALL, raw_ods, unzipped, zipped

@@ -14,9 +14,9 @@ import xmlschema
 from plans.domain.codes import parse_code
 from plans.domain.content import digest_of
 from plans.domain.document import read_document
-from plans.domain.flat import flat_csv, flat_rows
+from plans.domain.layouts.flat import flat_csv, flat_rows
 from plans.domain.responses import Response
-from plans.models.drafting import proposal_contents
+from plans.queries.draft_content import proposal_contents
 from tests.conftest import ROOT
 from tests.county import COLD, COLD_BLS, HOT, HOT_ALS, NOBODY, make_county
 from tests.importing.tables import imported

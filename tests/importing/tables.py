@@ -3,10 +3,10 @@
 from textwrap import dedent
 
 from plans.actions.imports import confirm_import, start_import
-from plans.importing.answers import Answers
+from plans.importing.choices import Answers
 from plans.importing.files import read_grid
+from plans.importing.proposal.standalone_plan import stated_rows
 from plans.importing.reader import read_table
-from plans.importing.stated import stated_rows
 
 
 def data(text):

@@ -9,10 +9,10 @@ from plans.actions.imports import answer_import, confirm_import, discard_import
 from plans.domain.codes import parse_code
 from plans.domain.errors import NotAllowed, OutOfDate, RuncardError
 from plans.domain.responses import Response
-from plans.importing.answers import Answers
-from plans.importing.previews import preview_import
+from plans.importing.choices import Answers
+from plans.importing.proposal.preview import preview_import
 from plans.models import Plan
-from plans.models.drafting import base_content, proposal_contents
+from plans.queries.draft_content import base_content, proposal_contents
 from tests.county import COLD, COLD_BLS, HOT, HOT_ALS, NOBODY, ahead, cell
 from tests.importing.tables import imported, upload
 

@@ -3,10 +3,10 @@
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from plans.domain.validation import check_rules
+from plans.domain.drafting.validation import check_rules
 from plans.importing.grid import Grid, Sheet
+from plans.importing.proposal.standalone_plan import content_of, stated_rows
 from plans.importing.reader import read_table
-from plans.importing.stated import content_of, stated_rows
 
 HEADERS = [
     ["Code", "Description", "Ambulance", "First response", "A/B"],

@@ -1,7 +1,7 @@
 """Each way in which agencies lay a table out."""
 
 from plans.domain.codes import parse_code
-from plans.importing.answers import Answers
+from plans.importing.choices import Answers
 from plans.importing.grid import Grid, Sheet
 from plans.importing.reader import read_table
 from tests.importing.tables import read, said

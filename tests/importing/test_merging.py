@@ -6,14 +6,14 @@ from itertools import product
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from plans.domain.changes import changes_between
 from plans.domain.code_lists import CodeList
 from plans.domain.codes import parse_code
 from plans.domain.content import Content
-from plans.domain.flat import csv_text, flat_csv, flat_rows
+from plans.domain.drafting.changes import changes_between
+from plans.domain.layouts.flat import csv_text, flat_csv, flat_rows
 from plans.domain.responses import Priority, Response
 from plans.domain.rules import Rule
-from plans.importing.merging import extended, merged
+from plans.importing.proposal.merging import extended, merged
 from plans.importing.reader import NO_SYSTEM
 from tests.county import cell
 from tests.importing.tables import read

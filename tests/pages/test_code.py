@@ -4,7 +4,7 @@ from html import unescape
 import pytest
 
 from plans.domain.codes import parse_code
-from plans.models.code_history import code_history, proposals_touching
+from plans.queries.code_history import code_history, proposals_touching
 from tests.county import COLD, COLD_BLS, HOT, NOBODY, ahead, cell
 
 

@@ -1,7 +1,7 @@
 import pytest
 
 from plans.models.deviations import moved_deviations, situation_of
-from plans.models.drafting import base_content
+from plans.queries.draft_content import base_content
 from tests.county import COLD, HOT, NOBODY, ahead, cell
 from tests.pages.test_code import words
 

@@ -10,11 +10,11 @@ from agencies.models import System
 from plans.actions import systems
 from plans.domain.code_lists import CodeList
 from plans.domain.codes import parse_code
+from plans.domain.comparing.other_system import compare_peers
+from plans.domain.comparing.summaries import list_changes, text_difference
 from plans.domain.content import Content
-from plans.domain.peers import compare_peers
 from plans.domain.responses import Priority, Response
 from plans.domain.rules import Rule
-from plans.domain.summaries import list_changes, text_difference
 from plans.views.plans.differences import Search
 from tests.county import CODES, COLD_BLS, FIRST_START, HOT, HOT_ALS, RULES, cell, make_county
 

@@ -12,7 +12,7 @@ from plans.domain.codes import parse_code
 from plans.domain.content import Policy
 from plans.domain.responses import FOLLOW, Response
 from plans.domain.rules import Rule
-from plans.models.drafting import base_content, code_lists_of
+from plans.queries.draft_content import base_content, code_lists_of
 from tests.county import CODES, COLD, COLD_BLS, HOT, HOT_ALS, NOBODY, ahead, cell, make_county
 
 

@@ -24,14 +24,13 @@ from plans.models import Delivery
 from plans.models.reconciliations import Reconciliation
 from tests.cad.test_profiles import VENDOR
 from tests.county import COLD, HOT, ahead, cell, make_county
+from tests.site.routes import PARTS
+from tests.site.routes.callers import HOSTILE
 from tests.upgrades.editions import NEXT, accept_all, started
-
-# Breaks out of an attribute, an element and a template, and is a formula. It fits 50 characters.
-HOSTILE = """=1+1"'><xss a="b">&amp;{{7*7}}</textarea>"""
 
 
 def furnish(county, signed_in):
-    """The values that the routes of tests/site/routes.py take."""
+    """The values that the routes of tests/site/routes/ take."""
     director, staff, district = county.director, county.staff, county.district
     first_plan = county.system.plans.get()
     other = make_county("other", share_plans=True)
@@ -89,7 +88,7 @@ def furnish(county, signed_in):
     against = page.context["form"].fields["against"].choices[0][0]
     sent = {"against": against, "file": SimpleUploadedFile("<xss>.csv", held)}
     vendor.post("/s/county/cad/reconcile/", sent)
-    return {
+    values = {
         "other": other,
         "secret": secret,
         "scheduled": scheduled.number,
@@ -113,3 +112,7 @@ def furnish(county, signed_in):
         "invitation": invitation.pk,
         "invitation_token": new_link(invitation).rstrip("/").rpartition("/")[2],
     }
+    for part in PARTS:
+        if hasattr(part, "furnish"):
+            values |= part.furnish(county, values)
+    return values

@@ -1,4 +1,4 @@
-"""Every route and method, as every kind of caller, against tests/site/routes.py."""
+"""Every route and method, as every kind of caller, against tests/site/routes/."""
 
 from collections import defaultdict
 from copy import deepcopy
@@ -14,7 +14,9 @@ from agencies.models import User
 from plans.actions.tokens import issue_token
 from plans.models import AuditEvent
 from tests.site.furnished import furnish
-from tests.site.routes import CALLERS, GOVERNED, ROUTES, SIGNED_IN
+from tests.site.routes import ROUTES
+from tests.site.routes.admin import GOVERNED
+from tests.site.routes.callers import CALLERS, SIGNED_IN
 
 SIGN_IN = ("/accounts/login/?next=", "/admin/login/?next=")
 # Django's and allauth's own pages. They may take an odd method for a GET or a POST.

@@ -7,7 +7,7 @@ from django.urls import reverse
 
 from plans.domain.codes import parse_code
 from plans.models import Proposal
-from plans.models.drafting import proposal_contents
+from plans.queries.draft_content import proposal_contents
 
 
 def url(county, name="table", **query):

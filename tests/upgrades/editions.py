@@ -4,6 +4,7 @@ from plans.actions import decisions, upgrades
 from plans.actions.code_lists import merge_code_list
 from plans.domain.code_lists import CodeList
 from plans.domain.codes import parse_code
+from plans.queries.upgrade_worksheet import worksheet_of
 
 
 def code_list(name, texts, protocols=None, suffixes=None):
@@ -33,12 +34,12 @@ def started(county, codes=NEXT):
 
 
 def question(upgrade, title):
-    (found,) = [q for q in upgrade.worksheet().questions if q.title == title]
+    (found,) = [q for q in worksheet_of(upgrade).questions if q.title == title]
     return found
 
 
 def accept_all(county, upgrade):
-    choices = {q.key: q.suggestion for q in upgrade.worksheet().undecided}
+    choices = {q.key: q.suggestion for q in worksheet_of(upgrade).undecided}
     upgrades.decide(by=county.staff, upgrade=upgrade, choices=choices)
 
 

@@ -9,6 +9,7 @@ from plans.domain.codes import local_code, parse_code
 from plans.domain.errors import NotAllowed, OutOfDate, RuncardError
 from plans.models import AuditEvent, Plan
 from plans.models.upgrades import UpgradeChoice
+from plans.queries.upgrade_worksheet import worksheet_of
 from tests.county import COLD, COLD_BLS, HOT_ALS, NOBODY, ahead, cell, make_county
 from tests.upgrades.editions import NEXT, accept_all, approved, code_list, question, started
 
@@ -32,7 +33,7 @@ def test_responses_and_deviations_follow_the_meaning(county):
 
 def test_nothing_is_drafted_while_one_code_is_undecided(county):
     upgrade = started(county)
-    assert {q.title: q.kind for q in upgrade.worksheet().undecided} == {
+    assert {q.title: q.kind for q in worksheet_of(upgrade).undecided} == {
         "10D01": "added",
         "10D01 → 10D02": "moved",
         "10C01 → 10D03": "moved",
@@ -63,7 +64,7 @@ def test_a_plan_published_meanwhile_is_carried_over_after_reopening(county):
     with pytest.raises(RuncardError, match="Carry them over again"):
         county.publish(stale, at=ahead(2))
     upgrades.reopen_upgrade(by=county.director, upgrade=upgrade)
-    assert not upgrade.worksheet().undecided
+    assert not worksheet_of(upgrade).undecided
     county.publish(approved(county, upgrade), at=ahead(2))
     assert county.answer("10D02", "SOUTH", at=ahead(3)).response == COLD
 

@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 
 from plans.domain.codes import parse_code
 from plans.domain.content import Content
-from plans.domain.crosswalk_upgrade import Worksheet
+from plans.domain.editions.upgrade import Worksheet
 from plans.domain.errors import RuncardError
 from plans.domain.responses import FOLLOW, Priority
 from plans.domain.rules import Rule

@@ -1,7 +1,7 @@
 import pytest
 
 from plans.domain.codes import local_code, parse_code
-from plans.domain.crosswalk import Listed, Listing, crosswalk
+from plans.domain.editions.matching import Listed, Listing, crosswalk
 
 
 def listing(rows, title="Overdose / Poisoning"):

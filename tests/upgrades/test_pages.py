@@ -4,6 +4,7 @@ from django.urls import reverse
 
 from plans.actions import upgrades
 from plans.actions.code_lists import merge_code_list
+from plans.queries.upgrade_worksheet import worksheet_of
 from tests.browsing import assert_accessible
 from tests.upgrades.editions import NEXT, approved, code_list, question, started
 
@@ -38,7 +39,7 @@ def test_accepting_together_reaches_only_the_lines_shown(county, signed_in):
     client, url = signed_in(county.staff), upgrade.get_absolute_url() + "?show=moved"
     shown = client.get(url).context["page_obj"]
     client.post(url, {"step": "accept", **{f"seen-{q.key}": "" for q in shown}})
-    assert {q.kind for q in upgrade.worksheet().undecided} == {"added", "removed", "unsure"}
+    assert {q.kind for q in worksheet_of(upgrade).undecided} == {"added", "removed", "unsure"}
 
 
 def test_a_refused_save_keeps_what_was_picked(county, signed_in):

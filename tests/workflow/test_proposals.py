@@ -9,12 +9,12 @@ from django.utils import timezone
 from agencies.models import Agency
 from plans.actions import decisions, drafts, systems
 from plans.actions.publishing import Publication, publish
-from plans.domain.changes import ConflictError
+from plans.domain.drafting.changes import ConflictError
+from plans.domain.drafting.edit_tokens import Snapshots, setting_snapshot
 from plans.domain.errors import NotAllowed, OutOfDate, RuncardError
 from plans.domain.responses import Response
-from plans.domain.snapshots import Snapshots, setting_snapshot
 from plans.models import Assignment, Determinant, Override, Proposal, Protocol, Setting, Suffix
-from plans.models.drafting import base_content
+from plans.queries.draft_content import base_content
 from tests.county import (
     COLD,
     COLD_BLS,

@@ -11,9 +11,9 @@ from plans.actions import decisions, drafts, publishing, systems
 from plans.actions.code_lists import merge_code_list
 from plans.actions.publishing import Publication, preview_publication, publish, withdraw_plan
 from plans.actions.scheduling import TemporaryConflictError
-from plans.domain.changes import ConflictError
 from plans.domain.code_lists import CodeList
 from plans.domain.codes import parse_code
+from plans.domain.drafting.changes import ConflictError
 from plans.domain.errors import NoPlanError, OutOfDate, RuncardError
 from plans.domain.times import UnclearTime
 from plans.models import Delivery, Plan

@@ -9,7 +9,7 @@ from django.utils import timezone
 
 from plans.actions.backups.archive import write_archive
 from plans.actions.backups.tables import applied_migrations, last_key, models_after
-from plans.models.reading import one_instant
+from plans.queries.consistent_read import one_instant
 
 
 def back_up(path: Path) -> int:

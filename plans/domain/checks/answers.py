@@ -6,8 +6,8 @@ from dataclasses import replace
 
 from plans.domain.checks.findings import Hit, basis_of
 from plans.domain.codes import ACUITY, ANY_OTHER, LEVELS, Code
+from plans.domain.comparing.diff import DOWN, direction
 from plans.domain.content import Content
-from plans.domain.diff import DOWN, direction
 from plans.domain.resolution import Answer
 from plans.domain.responses import (
     AMBULANCE,

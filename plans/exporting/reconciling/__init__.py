@@ -5,18 +5,18 @@ from contextlib import suppress
 from dataclasses import replace
 from typing import NamedTuple
 
-from plans.domain import workbook
 from plans.domain.content import Content
 from plans.domain.errors import RuncardError
-from plans.domain.flat import FLAT_COLUMNS
-from plans.domain.profiles import ENCODINGS, Profile, ProfileError
+from plans.domain.layouts import workbook
+from plans.domain.layouts.flat import FLAT_COLUMNS
+from plans.domain.layouts.profiles import ENCODINGS, Profile, ProfileError
+from plans.exporting.builtin_profiles import FLAT
 from plans.exporting.layout import Layout
 from plans.exporting.reconciling.entries import Comparison
 from plans.exporting.reconciling.in_profile import compare_in_profile
 from plans.exporting.reconciling.in_table import as_last_imported, compare_in_table
 from plans.exporting.reconciling.reading import find_columns, lacking_columns
-from plans.exporting.shipped import FLAT
-from plans.importing.answers import Answers
+from plans.importing.choices import Answers
 from plans.importing.files.cells import some
 from plans.importing.grid import Grid, Sheet
 from plans.models import Plan

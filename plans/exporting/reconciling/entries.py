@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
-from plans.domain.diff import DOWN, OTHER, UP
+from plans.domain.comparing.diff import DOWN, OTHER, UP
 from plans.domain.resolution import Answer
 from plans.domain.responses import NONE
 

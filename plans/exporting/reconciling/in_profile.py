@@ -3,9 +3,9 @@
 from collections.abc import Iterator
 
 from plans.domain.codes import ANY_OTHER
-from plans.domain.diff import DOWN, OTHER, direction
-from plans.domain.formulas import unescape_formula
-from plans.domain.profiles import LABEL
+from plans.domain.comparing.diff import DOWN, OTHER, direction
+from plans.domain.layouts.formula_escaping import unescape_formula
+from plans.domain.layouts.profiles import LABEL
 from plans.exporting.layout import Layout, Place
 from plans.exporting.reconciling.entries import DIFFERENT, EXTRA, NO_FALLBACK, Comparison, Entry
 from plans.exporting.reconciling.reading import (

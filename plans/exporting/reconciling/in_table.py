@@ -5,18 +5,18 @@ from dataclasses import replace
 
 from agencies.models import System
 from plans.domain.codes import ANY_OTHER, Code, code_order
+from plans.domain.comparing.diff import OTHER, answer_for, direction
 from plans.domain.content import Content
-from plans.domain.diff import OTHER, answer_for, direction
-from plans.domain.flat import ANSWER_COLUMNS, answer_cells
+from plans.domain.layouts.flat import ANSWER_COLUMNS, answer_cells
 from plans.domain.resolution import Answer
 from plans.domain.responses import Response, standard_of
 from plans.domain.rules import Rule
 from plans.exporting.reconciling.entries import DIFFERENT, EXTRA, NO_FALLBACK, Comparison, Entry
 from plans.exporting.reconciling.reading import loose
-from plans.importing.answers import Answers
+from plans.importing.choices import Answers
 from plans.importing.grid import FileError, Grid
 from plans.importing.reader import read_table
-from plans.importing.reading import Reading
+from plans.importing.result import Reading
 from plans.models.imports import Import
 
 # Many tables have no place for these at all. Any other part of a response is always compared.

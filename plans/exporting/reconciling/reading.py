@@ -8,9 +8,9 @@ from decimal import Decimal
 from functools import cached_property, lru_cache
 
 from plans.domain.codes import ANY_OTHER, Code, match_code
-from plans.domain.formulas import unescape_formula
-from plans.domain.labels import LabelReader
-from plans.domain.profiles import LABEL
+from plans.domain.layouts.formula_escaping import unescape_formula
+from plans.domain.layouts.profiles import LABEL
+from plans.domain.layouts.response_text import LabelReader
 from plans.domain.resolution import Answer
 from plans.domain.responses import MODE_RANK, MODES, NONE, STANDARD_RESPONDERS, Response
 from plans.exporting.layout import Layout, Place

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from datetime import date, tzinfo
 from typing import IO, Any
 
-from plans.domain.calls import Tally
+from plans.domain.calls.counts import Tally
 from plans.domain.content import Content
 from plans.importing.calls.dates import Dates
 from plans.importing.calls.reading import CodeReader, Reading, calls_in_words

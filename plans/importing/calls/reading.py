@@ -6,7 +6,7 @@ from datetime import date
 from functools import cache
 from sys import intern
 
-from plans.domain.calls import Slot, Tally, total
+from plans.domain.calls.counts import Slot, Tally, total
 from plans.domain.codes import Code, stored_code
 from plans.domain.content import Content
 from plans.importing.calls.values import NEARLY, TWO_CODES, WAS_ECHO, codes_in, plain, why_no_code

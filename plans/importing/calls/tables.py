@@ -8,7 +8,7 @@ from itertools import chain, pairwise
 from operator import itemgetter
 from typing import Any
 
-from plans.domain.calls import Tally
+from plans.domain.calls.counts import Tally
 from plans.domain.content import Content
 from plans.domain.errors import RuncardError
 from plans.importing.calls import columns, headings

@@ -24,7 +24,7 @@ def read_here(data: bytes) -> Grid:
     format = detect_format(data[:1024])
     try:
         if format == "pdf":
-            from plans.importing.files.pdf import read_pdf
+            from plans.importing.files.pdf.tables import read_pdf
 
             return read_pdf(data)
         if format == "ole":

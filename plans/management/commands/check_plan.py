@@ -5,13 +5,13 @@ from django.core.management import CommandError
 
 from plans.domain.checks import ERROR, check_content, gather
 from plans.domain.errors import RuncardError
-from plans.importing.stated import content_of
+from plans.importing.proposal.standalone_plan import content_of
 from plans.management.base import RuncardCommand, get_instant, get_system
 from plans.management.proposals import get_proposal
 from plans.management.tables import add_table_options, read_file
 from plans.models import Plan
-from plans.models.drafting import proposal_contents
-from plans.models.findings import report_on, report_on_plan
+from plans.queries.check_report import report_on, report_on_plan
+from plans.queries.draft_content import proposal_contents
 
 
 class Command(RuncardCommand):

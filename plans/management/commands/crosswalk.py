@@ -2,9 +2,9 @@ from argparse import ArgumentParser
 from collections import Counter
 from typing import Any
 
-from plans.domain.crosswalk import Listed, Listing, crosswalk
+from plans.domain.editions.matching import Listed, Listing, crosswalk
 from plans.domain.errors import RuncardError
-from plans.importing.answers import Answers
+from plans.importing.choices import Answers
 from plans.importing.files import read_path
 from plans.importing.reader import read_table
 from plans.management.base import RuncardCommand

@@ -3,16 +3,16 @@ from argparse import ArgumentParser
 from typing import Any
 
 from agencies.models import System
-from plans.domain.calls import over_all_months
+from plans.domain.calls.counts import over_all_months
+from plans.domain.calls.impact import measure
 from plans.domain.content import Content
 from plans.domain.errors import RuncardError
-from plans.domain.impact import measure
 from plans.importing.calls import Options, Question, Reading, Unclear, read_calls
 from plans.importing.calls.options import ZONE_VALUE
 from plans.management.base import RuncardCommand, get_system
 from plans.management.proposals import get_proposal
 from plans.models import Plan
-from plans.models.drafting import proposal_contents
+from plans.queries.draft_content import proposal_contents
 
 _OPTIONS = {
     "code_column": "a heading, letter or number",

@@ -3,9 +3,9 @@ from collections import defaultdict
 from typing import Any
 
 from plans.domain.errors import RuncardError
-from plans.domain.flat import flat_csv
-from plans.importing.reading import HEADING, READ, SKIPPED
-from plans.importing.stated import stated_rows
+from plans.domain.layouts.flat import flat_csv
+from plans.importing.proposal.standalone_plan import stated_rows
+from plans.importing.result import HEADING, READ, SKIPPED
 from plans.importing.text import spans
 from plans.management.base import RuncardCommand
 from plans.management.tables import add_table_options, read_file

@@ -17,7 +17,7 @@ from plans.management.base import RuncardCommand, get_system
 from plans.management.plans import add_plan_options, chosen_plan
 from plans.management.tables import add_table_options, answers_from
 from plans.models import Delivery, Plan
-from plans.models.periods import open_periods
+from plans.queries.periods import open_periods
 
 
 class Command(RuncardCommand):

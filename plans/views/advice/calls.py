@@ -8,9 +8,9 @@ from django.shortcuts import render
 
 from agencies.models import Membership
 from agencies.roles import Permission
+from plans.domain.calls.impact import HOT_TARGET, Impact, Runs, busiest, measure
 from plans.domain.codes import LEVELS, Code
 from plans.domain.content import Content
-from plans.domain.impact import HOT_TARGET, Impact, Runs, busiest, measure
 from plans.domain.responses import AMBULANCE, responder_name
 from plans.models.calls import call_history
 from plans.views.access import system_view

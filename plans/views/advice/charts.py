@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
-from plans.domain.impact import Runs
+from plans.domain.calls.impact import Runs
 
 
 class Segment(NamedTuple):

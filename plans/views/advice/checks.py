@@ -15,8 +15,8 @@ from plans.domain.checks import CHECKS, ERROR
 from plans.domain.code_lists import CodeList
 from plans.domain.errors import NotAllowed, OutOfDate, RuncardError
 from plans.models import Plan, Proposal
-from plans.models.drafting import proposal_contents
-from plans.models.findings import Report, report_on, report_on_plan
+from plans.queries.check_report import Report, report_on, report_on_plan
+from plans.queries.draft_content import proposal_contents
 from plans.views.access import status_of, system_view
 from plans.views.advice.groups import Group, report_context
 from plans.views.plan_shown import plan_shown

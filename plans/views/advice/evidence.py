@@ -12,12 +12,12 @@ from django.shortcuts import redirect, render
 from agencies.models import Membership
 from agencies.roles import Permission
 from plans.actions.evidence import draft_cold, set_thresholds
+from plans.domain.calls.evidence import PRESETS, VERDICTS, Evidence, Thresholds, has_outcomes, weigh
 from plans.domain.codes import match_code
 from plans.domain.errors import NotAllowed
-from plans.domain.evidence import PRESETS, VERDICTS, Evidence, Thresholds, has_outcomes, weigh
 from plans.domain.responses import COLD
 from plans.models.calls import call_history, thresholds_of
-from plans.models.drafting import base_content
+from plans.queries.draft_content import base_content
 from plans.views.access import reported, system_view
 
 _PAGE = 50

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 from plans.domain.checks import CHECKS, Check, Finding
 from plans.domain.checks.findings import READABLE
-from plans.models.findings import Report
+from plans.queries.check_report import Report
 
 # A longer group starts folded, so that it does not bury the next one.
 _UNFOLDED = 8

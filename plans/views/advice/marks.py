@@ -7,8 +7,8 @@ from plans.domain.checks import Finding
 from plans.domain.codes import Code
 from plans.domain.content import Content
 from plans.models.calls import call_history
-from plans.models.drafting import base_plan
-from plans.models.findings import report_on
+from plans.queries.check_report import report_on
+from plans.queries.draft_content import base_plan
 
 
 def findings_by_code(system: System, content: Content) -> dict[Code, list[Finding]]:

@@ -26,7 +26,7 @@ from plans.importing.calls.dates import read_month
 from plans.importing.calls.options import ZONE_VALUE
 from plans.importing.calls.reading import calls_in_words
 from plans.importing.files import ENCODINGS
-from plans.models.drafting import base_content
+from plans.queries.draft_content import base_content
 from plans.views.access import system_view
 
 _COLUMNS = {

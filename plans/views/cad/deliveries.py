@@ -11,8 +11,8 @@ from plans.actions.deliveries import confirm_loaded
 from plans.exporting.catalogue import profiles_of
 from plans.models import Delivery
 from plans.models.reconciliations import Reconciliation
+from plans.queries.delivery_status import handovers, loaded_in_vain, visible_deliveries
 from plans.views.access import reported, system_view
-from plans.views.cad.standing import handovers, loaded_in_vain, visible_deliveries
 
 
 @system_view(Permission.READ_PLANS)

@@ -9,7 +9,7 @@ from django.http import QueryDict
 
 from plans.domain.codes import LEVELS, shorten
 from plans.domain.content import Content
-from plans.domain.profiles import (
+from plans.domain.layouts.profiles import (
     EACH,
     ENCODINGS,
     FIELDS,

@@ -15,14 +15,14 @@ from agencies.roles import Permission
 from plans.actions.profiles import save_profile, set_profile_active
 from plans.domain.content import Content
 from plans.domain.errors import RuncardError
-from plans.domain.flat import csv_text
-from plans.domain.profiles import Profile
+from plans.domain.layouts.flat import csv_text
+from plans.domain.layouts.profiles import Profile
+from plans.exporting.builtin_profiles import FLAT, SHIPPED
 from plans.exporting.catalogue import find_profile, profiles_of
 from plans.exporting.layout import Layout
 from plans.exporting.sample import propose_profile
-from plans.exporting.shipped import FLAT, SHIPPED
 from plans.importing.files import limits, read_grid
-from plans.models.drafting import base_content, base_plan
+from plans.queries.draft_content import base_content, base_plan
 from plans.views.access import reported, system_view
 from plans.views.cad.editor import Editor
 

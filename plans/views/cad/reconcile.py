@@ -13,9 +13,9 @@ from django.utils import timezone
 from agencies.models import Membership
 from agencies.roles import Permission
 from plans.actions.reconciliations import record_reconciliation
-from plans.domain.diff import DOWN, UP
+from plans.domain.comparing.diff import DOWN, UP
 from plans.domain.errors import NoPlanError
-from plans.domain.flat import csv_text
+from plans.domain.layouts.flat import csv_text
 from plans.domain.times import show_instant
 from plans.exporting.catalogue import profiles_of
 from plans.exporting.files import MEDIA_TYPES
@@ -24,8 +24,8 @@ from plans.exporting.reconciling.entries import DIFFERENT, EXTRA, MISSING
 from plans.importing.files import limits, read_grid
 from plans.models import Delivery, Plan
 from plans.models.reconciliations import Reconciliation
+from plans.queries.delivery_status import handovers, is_recipient, visible_deliveries
 from plans.views.access import reported, system_view
-from plans.views.cad.standing import handovers, is_recipient, visible_deliveries
 from plans.views.downloading import attachment
 
 PAGE = 200

@@ -9,10 +9,10 @@ from django.forms import BoundField
 
 from plans.domain.content import canonical_json, digest_of
 from plans.domain.responses import AMBULANCE, FIRST_RESPONSE, Response, responder_name
-from plans.importing.answers import Answers
-from plans.importing.columns import FLAT_FIELDS, ROLES, spec_of
-from plans.importing.previews import Preview
-from plans.importing.reading import CellValue, Column, Finding, Question
+from plans.importing.choices import Answers
+from plans.importing.columns.roles import FLAT_FIELDS, ROLES, spec_of
+from plans.importing.proposal.preview import Preview
+from plans.importing.result import CellValue, Column, Finding, Question
 from plans.importing.text import fold, key
 from plans.models.imports import Import
 from plans.views.imports.upload import ENCODING_CHOICES

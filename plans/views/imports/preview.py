@@ -9,15 +9,15 @@ from django.shortcuts import redirect, render
 from agencies.models import Membership
 from agencies.roles import Permission
 from plans.actions.imports import answer_import, confirm_import
-from plans.domain.changes import SettingChange
-from plans.domain.diff import diff, group_differences
+from plans.domain.comparing.diff import diff, group_differences
+from plans.domain.drafting.changes import SettingChange
 from plans.domain.errors import NotAllowed, OutOfDate, RuncardError
 from plans.domain.responses import Response
-from plans.importing.previews import Preview, preview_import
-from plans.importing.reading import Place
-from plans.models.drafting import base_content
+from plans.importing.proposal.preview import Preview, preview_import
+from plans.importing.result import Place
 from plans.models.imports import Import
 from plans.models.proposals import OPEN
+from plans.queries.draft_content import base_content
 from plans.views.access import status_of, system_view
 from plans.views.imports.corrections import Corrections, version_of
 from plans.views.imports.upload import get_import

@@ -9,9 +9,9 @@ from django.shortcuts import redirect, render
 from agencies.models import Membership
 from agencies.roles import Permission
 from plans.actions.imports import answer_import
-from plans.importing.answers import Answers
-from plans.importing.previews import preview_import
-from plans.importing.reading import ERROR, HEADING, READ, SKIPPED
+from plans.importing.choices import Answers
+from plans.importing.proposal.preview import preview_import
+from plans.importing.result import ERROR, HEADING, READ, SKIPPED
 from plans.importing.text import column_letter
 from plans.views.access import posted, reported, system_view
 from plans.views.imports.upload import get_import

@@ -9,10 +9,10 @@ from django.shortcuts import render
 from agencies.models import Membership, System
 from agencies.roles import Permission
 from plans.domain.codes import Code, shorten
+from plans.domain.comparing.diff import DOWN, OTHER, UP, Difference, DifferenceGroup
+from plans.domain.comparing.other_system import compare_peers
 from plans.domain.content import Content
-from plans.domain.diff import DOWN, OTHER, UP, Difference, DifferenceGroup
 from plans.domain.errors import NoPlanError
-from plans.domain.peers import compare_peers
 from plans.domain.responses import STANDARD_RESPONDERS, responder_name
 from plans.models import Plan
 from plans.views.access import system_view

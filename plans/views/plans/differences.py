@@ -8,10 +8,8 @@ from typing import Any, NamedTuple
 from django.core.paginator import Page, Paginator
 from django.http import QueryDict
 
-from plans.domain.changes import SettingChange, changes_between
 from plans.domain.codes import ANY_OTHER, Code, match_code
-from plans.domain.content import Content, Policy
-from plans.domain.diff import (
+from plans.domain.comparing.diff import (
     DOWN,
     OTHER,
     UP,
@@ -21,9 +19,7 @@ from plans.domain.diff import (
     diff,
     group_differences,
 )
-from plans.domain.responses import FIRST_RESPONSE, responder_name
-from plans.domain.settings import DEFAULT_ZONE, EDITION, POLICY
-from plans.domain.summaries import (
+from plans.domain.comparing.summaries import (
     AgencySummary,
     Piece,
     by_agency,
@@ -31,6 +27,10 @@ from plans.domain.summaries import (
     list_changes,
     text_difference,
 )
+from plans.domain.content import Content, Policy
+from plans.domain.drafting.changes import SettingChange, changes_between
+from plans.domain.responses import FIRST_RESPONSE, responder_name
+from plans.domain.settings import DEFAULT_ZONE, EDITION, POLICY
 
 PER_PAGE = 50
 # A summary spells out this many kinds of change for each agency.

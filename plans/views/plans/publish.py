@@ -14,14 +14,14 @@ from agencies.roles import Permission
 from plans.actions import publishing
 from plans.actions.publishing import Preview
 from plans.actions.scheduling import TemporaryConflictError
-from plans.domain.changes import ConflictError
+from plans.domain.comparing.summaries import list_changes
+from plans.domain.drafting.changes import ConflictError
 from plans.domain.errors import RuncardError
-from plans.domain.summaries import list_changes
 from plans.domain.timeline import periods
 from plans.domain.times import show_instant
 from plans.models import Plan
-from plans.models.drafting import base_plan, brought_up_to_date
 from plans.models.proposals import Status
+from plans.queries.draft_content import base_plan, brought_up_to_date
 from plans.views.access import status_of, system_view
 from plans.views.plans.differences import Comparison
 from plans.views.plans.forms import AT_ONCE, ENDS, PublishForm

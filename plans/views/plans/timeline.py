@@ -11,7 +11,7 @@ from django.shortcuts import redirect, render
 from agencies.models import Membership
 from agencies.reauthentication import reauthenticated
 from agencies.roles import Permission
-from plans.actions import publishing, reviewing
+from plans.actions import proposal_forms, publishing
 from plans.domain.errors import RuncardError
 from plans.domain.timeline import precedence
 from plans.exporting.catalogue import find_plan
@@ -121,7 +121,7 @@ def review(request: HttpRequest, member: Membership, number: int) -> HttpRespons
 def restore(request: HttpRequest, member: Membership, number: int) -> HttpResponse:
     plan = find_plan(member.system, number)
     with reported(request):
-        proposal = reviewing.restore_once(by=member, plan=plan)
+        proposal = proposal_forms.restore_once(by=member, plan=plan)
         messages.success(
             request, f"This draft would restore plan {number}. Nothing has changed yet."
         )

@@ -9,14 +9,14 @@ from django.shortcuts import get_object_or_404, render
 from agencies.models import Membership
 from agencies.roles import Permission
 from plans.actions.drafts import ATTACHMENT_LIMIT
-from plans.domain.changes import in_order
+from plans.domain.drafting.changes import in_order
 from plans.domain.errors import RuncardError
 from plans.models import Proposal
 from plans.models.proposals import Basis, Status
 from plans.views.access import status_of, system_view
 from plans.views.downloading import attachment
 from plans.views.proposals import strikes
-from plans.views.proposals.reading import Reading
+from plans.views.proposals.presenter import Reading
 
 # Each field that people type into, and what they must still be able to do for its form to show.
 _TYPED = {

@@ -11,17 +11,17 @@ from django.shortcuts import redirect
 from agencies.models import Membership
 from agencies.reauthentication import reauthenticated
 from agencies.roles import Permission
-from plans.actions import decisions, drafts, reviewing
+from plans.actions import decisions, drafts, proposal_forms
 from plans.actions.proposal_steps import require_seen, require_status
+from plans.domain.drafting.validation import clean_text
 from plans.domain.errors import OutOfDate, RuncardError
-from plans.domain.validation import clean_text
 from plans.models import Decision, Proposal
 from plans.models.proposals import Status
 from plans.views.access import View, system_view
 from plans.views.plans.forms import date_field
 from plans.views.proposals import strikes
 from plans.views.proposals.page import find_proposal, show
-from plans.views.proposals.reading import title_of
+from plans.views.proposals.presenter import title_of
 
 Step = Callable[[HttpRequest, Membership, Proposal], str]
 
@@ -59,7 +59,7 @@ def _named(keys: list[str]) -> str:
 @step(Permission.DRAFT)
 def describe(request: HttpRequest, member: Membership, proposal: Proposal) -> str:
     upload = request.FILES.get("letter")
-    seen = reviewing.save_description(
+    seen = proposal_forms.save_description(
         by=member,
         proposal=proposal,
         letter=(upload.name or "", upload.read(drafts.ATTACHMENT_LIMIT + 1)) if upload else None,
@@ -75,7 +75,7 @@ def describe(request: HttpRequest, member: Membership, proposal: Proposal) -> st
 
 @step(Permission.DRAFT)
 def detach(request: HttpRequest, member: Membership, proposal: Proposal) -> str:
-    with reviewing.as_seen(member, proposal, _text(request, "seen")):
+    with proposal_forms.as_seen(member, proposal, _text(request, "seen")):
         for attachment in proposal.attachments.filter(removed=False).defer("content"):
             if str(attachment.pk) == _text(request, "letter"):
                 drafts.remove_letter(by=member, attachment=attachment)
@@ -86,14 +86,16 @@ def detach(request: HttpRequest, member: Membership, proposal: Proposal) -> str:
 @step(Permission.DRAFT)
 def undo(request: HttpRequest, member: Membership, proposal: Proposal) -> str:
     keys = request.POST.getlist("key")
-    reviewing.undo_as_seen(by=member, proposal=proposal, seen=_text(request, "seen"), keys=keys)
+    proposal_forms.undo_as_seen(
+        by=member, proposal=proposal, seen=_text(request, "seen"), keys=keys
+    )
     return f"Undone: {_named(keys)}."
 
 
 @step(Permission.DRAFT)
 def update(request: HttpRequest, member: Membership, proposal: Proposal) -> str:
     urgent = {"yes": True, "no": False}.get(_text(request, "urgent"))
-    with reviewing.as_seen(member, proposal, _text(request, "seen")):
+    with proposal_forms.as_seen(member, proposal, _text(request, "seen")):
         proposal = drafts.bring_up_to_date(by=member, proposal=proposal, urgent=urgent)
     against = "the plan in force" if proposal.urgent else "the latest plan"
     return f"Now drafted against {against}. Read before and after again."
@@ -101,7 +103,7 @@ def update(request: HttpRequest, member: Membership, proposal: Proposal) -> str:
 
 @step(Permission.DRAFT)
 def withdraw(request: HttpRequest, member: Membership, proposal: Proposal) -> str:
-    with reviewing.as_seen(member, proposal, _text(request, "seen")):
+    with proposal_forms.as_seen(member, proposal, _text(request, "seen")):
         comment, approved = (
             _text(request, "withdrawal"),
             _text(request, "status") == Status.APPROVED,

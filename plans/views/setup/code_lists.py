@@ -17,7 +17,7 @@ from plans.actions.code_entries import Entry, add_entry, entries_of, entry_of, r
 from plans.domain.codes import local_code, match_code, parse_code
 from plans.domain.errors import RuncardError
 from plans.models import Edition, Protocol
-from plans.models.drafting import base_plan
+from plans.queries.draft_content import base_plan
 from plans.views.access import posted, shown_on, system_view
 from plans.views.setup import forms
 from plans.views.setup.editing import NEXT_PLAN, Editor

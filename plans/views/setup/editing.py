@@ -10,7 +10,7 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 
 from agencies.models import Membership
-from plans.actions.records import as_seen, changing, version_of
+from plans.actions.optimistic_locking import as_seen, changing, version_of
 from plans.domain.errors import OutOfDate
 from plans.views.access import posted, shown_on
 from plans.views.setup.forms import RecordForm

@@ -13,10 +13,10 @@ from django.urls import reverse
 from agencies.models import Membership, System
 from agencies.roles import Permission
 from plans.actions import systems
-from plans.actions.records import adding
+from plans.actions.optimistic_locking import adding
 from plans.domain.responses import MODES
 from plans.models import Priority, Term
-from plans.models.drafting import base_content, base_plan
+from plans.queries.draft_content import base_content, base_plan
 from plans.views.access import posted, shown_on, system_view
 from plans.views.setup import forms
 from plans.views.setup.editing import NEXT_PLAN, Editor

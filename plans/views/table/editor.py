@@ -9,27 +9,27 @@ from django.shortcuts import render
 from agencies.models import Membership
 from agencies.roles import Permission
 from plans.actions.table_edits import retired_words
-from plans.domain.brevity import some
-from plans.domain.changes import RuleChange
 from plans.domain.codes import ANY_OTHER, Code, shorten
+from plans.domain.comparing.diff import answer_for
 from plans.domain.content import Content
-from plans.domain.diff import answer_for
-from plans.domain.errors import RuncardError
-from plans.domain.resolution import Answer
-from plans.domain.responses import NONE, STANDARD_RESPONDERS, responder_name
-from plans.domain.row_edits import (
+from plans.domain.drafting.changes import RuleChange
+from plans.domain.drafting.row_edits import (
     code_for,
     narrower_rules,
     starting_point,
     stated,
     whole_determinants,
 )
+from plans.domain.errors import RuncardError
+from plans.domain.resolution import Answer
+from plans.domain.responses import NONE, STANDARD_RESPONDERS, responder_name
 from plans.domain.rules import EVERY_ZONE, Cell
 from plans.domain.targets import Target, chain, describe_targets, parse_target
+from plans.domain.text import some
 from plans.views.access import system_view
+from plans.views.table.presenter import has_own_rule
 from plans.views.table.response_form import Choice, response_fields
-from plans.views.table.sheet import has_own_rule
-from plans.views.table.showing import Showing, read_showing, version_context
+from plans.views.table.selected_version import Showing, read_showing, version_context
 
 _NAMED = 4
 

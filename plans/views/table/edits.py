@@ -13,19 +13,19 @@ from agencies.models import Membership
 from agencies.roles import Permission
 from plans.actions import drafts, table_edits
 from plans.actions.table_edits import Edited
-from plans.domain.changes import RuleChange, changes_between
-from plans.domain.diff import diff
+from plans.domain.comparing.diff import diff
+from plans.domain.drafting.changes import RuleChange, changes_between
+from plans.domain.drafting.edit_tokens import Snapshots
+from plans.domain.drafting.row_edits import RowEdit, narrower_rules
 from plans.domain.errors import RuncardError
 from plans.domain.responses import FOLLOW, responder_name, value_from_json, value_to_json
-from plans.domain.row_edits import RowEdit, narrower_rules
 from plans.domain.rules import EVERY_ZONE, Cell
-from plans.domain.snapshots import Snapshots
 from plans.domain.targets import chain, parse_target
 from plans.models import Proposal
 from plans.views.access import View, status_of, system_view
 from plans.views.table.editor import in_few_words, read_rows
 from plans.views.table.response_form import read_parts
-from plans.views.table.showing import read_seen
+from plans.views.table.selected_version import read_seen
 
 _SALT = "table.take-back"
 

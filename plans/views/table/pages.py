@@ -9,14 +9,14 @@ from django.urls import reverse
 
 from agencies.models import Membership
 from agencies.roles import Permission
-from plans.domain.changes import RuleChange, SettingChange, in_order
 from plans.domain.codes import shorten
 from plans.domain.content import Content
+from plans.domain.drafting.changes import RuleChange, SettingChange, in_order
+from plans.domain.drafting.edit_tokens import setting_snapshot
+from plans.domain.drafting.row_edits import stated
 from plans.domain.errors import RuncardError
 from plans.domain.responses import FOLLOW, responder_name
-from plans.domain.row_edits import stated
 from plans.domain.rules import Cell, narrowest
-from plans.domain.snapshots import setting_snapshot
 from plans.domain.targets import chain
 from plans.domain.times import UnclearTime
 from plans.views.access import status_of, system_view
@@ -24,9 +24,9 @@ from plans.views.advice.marks import calls_are_synthetic
 from plans.views.plan_shown import plan_shown
 from plans.views.table.editor import in_few_words
 from plans.views.table.filters import read_filters, typed_code
-from plans.views.table.grid import CODE_SLOT, Grid
-from plans.views.table.sheet import Sheet
-from plans.views.table.showing import (
+from plans.views.table.html import CODE_SLOT, Grid
+from plans.views.table.presenter import Sheet
+from plans.views.table.selected_version import (
     Showing,
     read_showing,
     version_context,

@@ -10,8 +10,8 @@ from plans.domain.code_lists import CodeList
 from plans.domain.content import Content
 from plans.domain.errors import RuncardError
 from plans.views.table.filters import read_filters
-from plans.views.table.grid import Grid
-from plans.views.table.sheet import Sheet
+from plans.views.table.html import Grid
+from plans.views.table.presenter import Sheet
 
 
 def render_table(content: Content, query: QueryDict, *, descriptors: bool) -> SafeString:

@@ -6,8 +6,8 @@ from typing import Any, NamedTuple
 from django.http import QueryDict
 
 from plans.domain.content import Content
+from plans.domain.drafting.validation import NOTE_LIMIT
 from plans.domain.responses import MODES, Response
-from plans.domain.validation import NOTE_LIMIT
 
 # Words are posted behind this, so that none can be taken for one of the form's own choices.
 WORD = "="

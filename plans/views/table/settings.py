@@ -11,12 +11,13 @@ from agencies.models import Membership
 from agencies.roles import Permission
 from plans.actions import table_edits
 from plans.actions.table_edits import retired_words
-from plans.domain.changes import SettingChange
 from plans.domain.code_lists import CodeList
 from plans.domain.content import Content, Policy
+from plans.domain.drafting.changes import SettingChange
+from plans.domain.drafting.edit_tokens import setting_snapshot
+from plans.domain.drafting.row_edits import with_parts
 from plans.domain.errors import NotAllowed, RuncardError
 from plans.domain.responses import MODES, STANDARD_RESPONDERS, Response
-from plans.domain.row_edits import with_parts
 from plans.domain.settings import (
     DEFAULT_ZONE,
     EDITION,
@@ -25,11 +26,10 @@ from plans.domain.settings import (
     setting_names,
     with_setting,
 )
-from plans.domain.snapshots import setting_snapshot
-from plans.templatetags.runcard import response_chip
 from plans.views.access import status_of, system_view
+from plans.views.chips import response_chip
 from plans.views.table.response_form import read_parts, response_fields
-from plans.views.table.showing import Showing, read_seen, read_showing, version_context
+from plans.views.table.selected_version import Showing, read_seen, read_showing, version_context
 
 
 @system_view(Permission.READ_PLANS, "GET", "HEAD", "POST")

@@ -1,0 +1,1 @@
+"""What past calls say about a plan."""

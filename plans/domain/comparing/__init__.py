@@ -1,0 +1,1 @@
+"""How two plans' answers differ, and why."""

@@ -1,0 +1,59 @@
+"""Which of a proposal's changes lie behind an answer that differs."""
+
+from collections.abc import Iterable
+
+from plans.domain.codes import ANY_OTHER, Code
+from plans.domain.comparing.diff import DifferenceGroup, answer_for
+from plans.domain.content import Content
+from plans.domain.drafting.changes import Change, RuleChange, SettingChange
+from plans.domain.responses import AMBULANCE, FOLLOW, standard_of
+from plans.domain.rules import Rule, narrowest
+from plans.domain.targets import Target
+
+
+class Causes:
+    def __init__(self, before: Content, after: Content, changes: Iterable[Change]) -> None:
+        self._before, self._after = before, after
+        given = list(changes)
+        self._rules = {c.cell: c for c in given if isinstance(c, RuleChange)}
+        self._settings = {c.key for c in given if isinstance(c, SettingChange)}
+        # An answer never names a `follow` rule, so these responders' rules are searched.
+        self._following = {
+            c.cell.responder for c in self._rules.values() if FOLLOW in (c.before, c.after)
+        }
+
+    def of_line(self, line: DifferenceGroup) -> list[str]:
+        return sorted(
+            {
+                key
+                for code in line.codes
+                for zone in line.zones
+                for responder in (*line.responders, *line.followers)
+                for key in self.of(code, zone, responder)
+            }
+        )
+
+    def of(self, code: Code, zone: str, responder: str) -> set[str]:
+        """The keys of the changes that give this answer, or that took away what gave it before."""
+        was = answer_for(self._before.resolve(code, zone), responder)
+        now = answer_for(self._after.resolve(code, zone), responder)
+        keys = self._between(was.rule, now.rule)
+        if responder in self._following and code != ANY_OTHER:
+            own = (
+                narrowest(content.rules, responder, zone, Target.exactly(code))
+                for content in (self._before, self._after)
+            )
+            keys |= self._between(*own)
+        settings = {f"priority:{now.response.priority}"}
+        if now.rule is None:
+            settings.add(f"fallback:{standard_of(responder)}")
+        if "standing" in (was.source, now.source):
+            settings.add(f"standing:{zone}")
+            keys |= self.of(code, zone, AMBULANCE)
+        return keys | (settings & self._settings)
+
+    def _between(self, was: Rule | None, now: Rule | None) -> set[str]:
+        keys = {now.cell.key} if now and now.cell in self._rules else set()
+        if was and was.cell in self._rules and self._rules[was.cell].after in (None, FOLLOW):
+            keys.add(was.cell.key)
+        return keys

@@ -1,0 +1,142 @@
+"""The difference between two plans in few, plain words."""
+
+import re
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Mapping
+from difflib import SequenceMatcher
+from itertools import groupby
+from typing import Any, NamedTuple
+
+from plans.domain.code_lists import CodeList
+from plans.domain.codes import Code
+from plans.domain.comparing.diff import DOWN, OTHER, UP, Difference, codes_label
+from plans.domain.content import Content
+from plans.domain.resolution import Answer
+from plans.domain.text import some
+
+DIRECTIONS = (DOWN, UP, OTHER)
+_NAMED = 6
+# Unchanged lines of a text that stay on each side of an edit.
+_CONTEXT = 1
+
+
+def count_codes(differences: Iterable[Difference]) -> dict[str, int]:
+    """How many codes change in each direction. A code that goes both ways counts in both."""
+    codes: dict[str, set[Code]] = {direction: set() for direction in DIRECTIONS}
+    for d in differences:
+        codes[d.direction].add(d.code)
+    return {direction: len(found) for direction, found in codes.items()}
+
+
+class Move(NamedTuple):
+    """The codes on which one responder goes from one answer to another."""
+
+    before: Answer
+    after: Answer
+    direction: str
+    zones: tuple[str, ...]
+    follows: bool
+    codes: tuple[Code, ...]
+
+    @property
+    def label(self) -> str:
+        alike = groupby(self.codes, key=lambda code: code.determinant)
+        return some([codes_label(tuple(codes)) for _, codes in alike], _NAMED, "; ")
+
+
+class AgencySummary(NamedTuple):
+    responder: str
+    counts: Mapping[str, int]
+    moves: list[Move]
+
+
+def by_agency(differences: Iterable[Difference], responders: Iterable[str]) -> list[AgencySummary]:
+    """One summary for each responder, changed or not. Downgrades come first, then the commonest."""
+    own: dict[str, list[Difference]] = {responder: [] for responder in responders}
+    for d in differences:
+        own.setdefault(d.responder, []).append(d)
+    return [AgencySummary(name, count_codes(found), _moves(found)) for name, found in own.items()]
+
+
+def _moves(differences: list[Difference]) -> list[Move]:
+    per_code: dict[object, list[Difference]] = defaultdict(list)
+    for d in differences:
+        per_code[d.code, d.before.outcome, d.after.outcome, d.follows].append(d)
+    alike: dict[tuple[Any, ...], list[Difference]] = defaultdict(list)
+    for same in per_code.values():
+        d, zones = same[0], tuple(each.zone for each in same)
+        alike[zones, d.follows, d.before.outcome, d.after.outcome].append(d)
+    moves = [
+        Move(d.before, d.after, d.direction, zones, follows, tuple(each.code for each in same))
+        for (zones, follows, *_), same in alike.items()
+        for d in same[:1]
+    ]
+    return sorted(moves, key=lambda move: (DIRECTIONS.index(move.direction), -len(move.codes)))
+
+
+def list_changes(old: Content, new: Content) -> list[str]:
+    """What differs in the agencies, zones, words and code list, which no proposal carries."""
+    was, now = old.code_list, new.code_list
+    lists: list[tuple[str, Mapping[Any, Any], Mapping[Any, Any], str]] = [
+        ("Fire agencies", old.agencies, new.agencies, "renamed"),
+        ("Zones", old.zones, new.zones, "renamed"),
+        ("Protocols", was.protocols, now.protocols, "renamed"),
+        ("Codes", was.determinants, now.determinants, "reworded"),
+        ("Suffixes", _suffixes(was), _suffixes(now), "reworded"),
+        ("Priorities", _ranks(old), _ranks(new), "ranked anew"),
+        ("Levels of care", old.care, new.care, "ranked anew"),
+        ("Extras", old.extras, new.extras, "reworded"),
+        ("Referrals", old.referrals, new.referrals, "reworded"),
+        ("Conditions", old.conditions, new.conditions, "reworded"),
+    ]
+    lines = []
+    for what, before, after, changed in lists:
+        found = {
+            "added": [key for key in after if key not in before],
+            "removed": [key for key in before if key not in after],
+            changed: [key for key in after if key in before and before[key] != after[key]],
+        }
+        lines += [f"{what} {verb}: {some(keys, _NAMED)}." for verb, keys in found.items() if keys]
+    return lines
+
+
+def _suffixes(codes: CodeList) -> dict[str, str]:
+    return {
+        f"{letter} of {f'protocol {owner}' if isinstance(owner, int) else owner}": meaning
+        for owner, held in codes.suffixes.items()
+        for letter, meaning in held.items()
+    }
+
+
+def _ranks(content: Content) -> dict[str, int]:
+    return {name: priority.rank for name, priority in content.priorities.items()}
+
+
+class Piece(NamedTuple):
+    # "same", "removed", "added", or "skipped" for unchanged lines that a reader can do without.
+    kind: str
+    text: str
+
+
+def text_difference(old: str, new: str) -> list[Piece]:
+    """Line by line, and word by word within the lines that changed."""
+    was, now = ([f"{line}\n" for line in text.split("\n")] if text else [] for text in (old, new))
+    pieces: list[Piece] = []
+    for same, before, after in _stretches(was, now):
+        if not same:
+            words = (re.findall(r"\S+[^\S\n]*|\s", "".join(lines)) for lines in (before, after))
+            for equal, removed, added in _stretches(*words):
+                parts = {"same": removed} if equal else {"removed": removed, "added": added}
+                pieces += [Piece(kind, "".join(part)) for kind, part in parts.items() if part]
+        elif len(before) > 2 * _CONTEXT + 1:
+            parts = {"same": before[:_CONTEXT], "skipped": before[_CONTEXT:-_CONTEXT]}
+            pieces += [Piece(kind, "".join(part)) for kind, part in parts.items()]
+            pieces.append(Piece("same", "".join(before[-_CONTEXT:])))
+        else:
+            pieces.append(Piece("same", "".join(before)))
+    return pieces
+
+
+def _stretches(old: list[str], new: list[str]) -> Iterator[tuple[bool, list[str], list[str]]]:
+    for tag, a, b, c, d in SequenceMatcher(None, old, new).get_opcodes():
+        yield tag == "equal", old[a:b], new[c:d]

@@ -1,0 +1,1 @@
+"""Changes to a plan: how edits become rules, and how proposals meet."""

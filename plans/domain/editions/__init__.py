@@ -1,0 +1,1 @@
+"""Carrying a plan from one edition of the codes to the next."""

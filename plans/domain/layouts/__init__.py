@@ -1,0 +1,1 @@
+"""The shapes that a plan takes in files and on paper."""

@@ -1,0 +1,1 @@
+"""Turning a table that has been read into changes to a plan."""

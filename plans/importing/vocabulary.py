@@ -1,0 +1,224 @@
+"""The words of responses: the system's own, the conventional ones, and those that a table adds."""
+
+import re
+from collections.abc import Sized
+from dataclasses import replace
+from typing import Any, NamedTuple
+
+from plans.domain.codes import shorten
+from plans.domain.content import Content
+from plans.domain.drafting.validation import clean_text
+from plans.domain.errors import RuncardError
+from plans.domain.responses import COLD, HOT, MODE_RANK, MODES, NONE, Priority
+from plans.importing.questions import Asker
+from plans.importing.result import Question
+from plans.importing.text import fold
+
+MAX_NEW = 100
+# A narrow PDF cell moves the spaces in its words. From this many letters on they do not count.
+JOINED_FROM = 7
+MEANINGS = {
+    HOT: "A priority: lights and siren",
+    COLD: "A priority: no lights or siren",
+    NONE: "A priority: not sent",
+    "sent": "Sent, with no priority given",
+    "care": "A level of care",
+    "extra": "Something extra to bring",
+    "referral": "Where the call is referred",
+    "condition": "A condition: sent only if it holds",
+    "first-response": "First response goes too",
+    "note": "A note to keep with the response",
+    "ignore": "Nothing: leave it out",
+}
+_DEFAULT_NAMES = {HOT: "Hot", COLD: "Cold", NONE: "No response"}
+_CARE_RANKS = {"BLS": 2, "Intermediate": 3, "ALS": 4, "Paramedic": 4, "CCT": 5}
+_FIELDS = {"care": "care", "extra": "extras", "referral": "referrals", "condition": "conditions"}
+
+_SIREN = "(|red )(light|lights)( and | or | )(siren|sirens)"
+# Kind, name, and the spellings that mean it everywhere. `(a|b)` stands for each of a and b.
+_CONVENTIONAL = [
+    (HOT, "RLS", "rls|rl and s"),
+    (HOT, "Hot", f"hot|{_SIREN}|l and s|emergent|emergency"),
+    (COLD, "NRLS", "nrls|(no|non) rls"),
+    (
+        COLD,
+        "Cold",
+        f"cold|(no|non|without|w o) ({_SIREN}|l and s)|non( |)(emergent|emergency)|routine",
+    ),
+    (
+        NONE,
+        "",
+        "none|n a|na|no( ems| medical|) response|not (sent|dispatched|indicated|needed|required)",
+    ),
+    (NONE, "", "no ambulance|do not (send|respond|dispatch)|nr"),
+    ("numbered", "", "(code|priority|p) (1|2|3|4|5)"),
+    ("care", "ALS", "als|advanced life support"),
+    ("care", "BLS", "bls|basic|basic life support"),
+    ("care", "Paramedic", "paramedic"),
+    ("care", "Intermediate", "intermediate|ils|aemt"),
+    ("care", "CCT", "cct|critical care"),
+    ("care", "MH crisis", "(mh|mental health) crisis"),
+    ("extra", "AED", "aed"),
+    ("referral", "law", "law|law enforcement|police|sheriff"),
+    ("referral", "fire protocol", "efd|fire protocol"),
+    ("referral", "poison control", "poison control(| ctr| center| centre)"),
+    ("referral", "primary care", "primary care(| physician| provider)|pcp"),
+    ("referral", "nurse line", "nurse (line|advice line|triage)"),
+    ("condition", "the agency chooses", "optional"),
+    ("first-response", "", "fd|emr|first (response|responder|responders)|fire (dept|department)"),
+    ("first-response", "", "fire|engine"),
+    ("no-first-response", "", "no (emr|fd|fire|engine|first response|first responder)"),
+    ("sent", "", "yes"),
+    ("follow", "", "(follow|follows|same as)(| first response| county| emr| standard)"),
+    ("unused", "", "(|this code is |code )not (used|in use)|unused"),
+    ("refer", "", "(refer|referred|referral|transfer) to|refer"),
+    ("if", "", "only (if|when)|if"),
+    ("only", "", "only"),
+    ("and", "", "and|plus"),
+    ("ignore", "", "or|with|response|unit|ambulance|closest|the"),
+]
+
+
+class Word(NamedTuple):
+    kind: str
+    name: str = ""
+
+
+def _spellings(pattern: str) -> list[str]:
+    group = re.search(r"\(([^()]*)\)", pattern)
+    if group is None:
+        return [pattern]
+    before, after = pattern[: group.start()], pattern[group.end() :]
+    return [each for part in group[1].split("|") for each in _spellings(before + part + after)]
+
+
+CONVENTIONAL = {
+    spelling: Word(kind, name or (spelling.title() if kind == "numbered" else ""))
+    for kind, name, patterns in _CONVENTIONAL
+    for spelling in _spellings(f"({patterns})")
+}
+
+
+def check_name(name: str, what: str, limit: int) -> str:
+    if "|" in name:
+        raise RuncardError(f"{what} “{shorten(name)}” cannot hold the | sign.")
+    return clean_text(name, f"{what} “{shorten(name)}”", limit=limit, required=True)
+
+
+def check_room(held: Sized, known: Sized, what: str) -> None:
+    """Hundreds of new names mean that a column of something else is being read."""
+    if len(held) - len(known) >= MAX_NEW:
+        raise RuncardError(f"The table adds more than {MAX_NEW} {what}, the limit.")
+
+
+class Words:
+    """Grows as the table uses words that the system lacks; `content` gives the result."""
+
+    def __init__(self, known: Content, asker: Asker) -> None:
+        self._known, self._asker = known, asker
+        self.priorities = dict(known.priorities)
+        self._terms = {kind: dict(getattr(known, name)) for kind, name in _FIELDS.items()}
+        self.lexicon = dict(CONVENTIONAL)
+        for kind in ("condition", "referral", "extra", "care"):
+            for name in self._terms[kind]:
+                self._learn(name, Word(kind, name))
+        for name in known.priorities:
+            self.lexicon[fold(name)] = Word("priority", name)
+        for text in asker.answers.words:
+            if self.lexicon.get(fold(text), Word("")).kind != "priority":
+                self.lexicon[fold(text)] = Word("answered", text)
+        for spelling, word in list(self.lexicon.items()):
+            if len(joined := spelling.replace(" ", "")) >= JOINED_FROM:
+                self.lexicon.setdefault(joined, word)
+        self.longest = max(len(spelling.split()) for spelling in self.lexicon)
+
+    def _learn(self, name: str, word: Word) -> None:
+        """The system's own name also stands for the other spellings of the same thing."""
+        usual = CONVENTIONAL.get(fold(name))
+        if usual and usual.kind == word.kind:
+            self.lexicon.update({s: word for s, same in self.lexicon.items() if same == usual})
+        self.lexicon[fold(name)] = word
+
+    def content(self) -> Content:
+        terms: dict[str, Any] = {name: self._terms[kind] for kind, name in _FIELDS.items()}
+        return replace(self._known, priorities=self.priorities, **terms)
+
+    def mode(self, priority: str) -> str:
+        return self.priorities[priority].mode
+
+    def term(self, kind: str, name: str) -> str:
+        """The name of this level of care, extra, referral or condition, added if it is new."""
+        held = self._terms[kind]
+        if name in held:
+            return name
+        word = self.lexicon.get(fold(name))
+        same = (each for each in held if each.casefold() == name.casefold())
+        name = next(same, word.name if word and word.kind == kind and word.name in held else name)
+        if name not in held:
+            check_room(held, getattr(self._known, _FIELDS[kind]), "words of one kind")
+            held[check_name(name, "The name", 80)] = (
+                _CARE_RANKS.get(name, 1) if kind == "care" else ""
+            )
+        return name
+
+    def named_priority(self, name: str) -> str | None:
+        if name in self.priorities:
+            return name
+        return next((each for each in self.priorities if fold(each) == fold(name)), None)
+
+    def add_priority(self, name: str, mode: str) -> str:
+        if held := self.named_priority(name):
+            return held
+        check_room(self.priorities, self._known.priorities, "priorities")
+        ranks = [p.rank for p in self._known.priorities.values() if p.mode == mode]
+        rank = max(ranks, default=MODE_RANK[mode] * 10)
+        self.priorities[name] = Priority(check_name(name, "The priority", 50), mode, rank)
+        return name
+
+    def priority_for(self, mode: str, name: str = "", said: str = "") -> str | None:
+        """The system's priority with this mode. None while the person has yet to say which."""
+        held = self._known.priorities if name else self.priorities
+        same = [p.name for p in held.values() if p.mode == mode]
+        if not same:
+            name = name or _DEFAULT_NAMES[mode]
+            taken = self.named_priority(name)
+            return self.add_priority(
+                f"{name} ({mode})" if taken and self.mode(taken) != mode else name, mode
+            )
+        if len(same) == 1 or mode == NONE:
+            return same[0]
+        said = said or mode
+        options = {f"={each}": each for each in same}
+        question = Question("words", said, f"Which of your priorities is “{said}”?", options)
+        return self._asker.ask(question)[1:] or None
+
+    def settle(self, word: Word, said: str) -> Word | None:
+        """A word as responses use it: a priority by name, a term, or a marker."""
+        if word.kind in ("numbered", "answered", "unknown"):
+            return self._ask(said)
+        if word.kind in MODES:
+            name = self.priority_for(word.kind, word.name, said)
+            return Word("priority", name) if name else None
+        if word.kind in _FIELDS:
+            return Word(word.kind, self.term(word.kind, word.name))
+        return word
+
+    def _ask(self, text: str) -> Word | None:
+        usual = CONVENTIONAL.get(fold(text))
+        numbered = usual is not None and usual.kind == "numbered"
+        text = usual.name if usual and numbered else text
+        options = {m: MEANINGS[m] for m in MODES} if numbered else dict(MEANINGS)
+        options |= {f"={name}": f"The same as {name}" for name in self._known.priorities}
+        suggested = {"code 3": HOT, "code 1": COLD}.get(fold(text), "")
+        asked = (
+            f"Does “{text}” use lights and siren?" if numbered else f"What is “{shorten(text)}”?"
+        )
+        assumption = f"“{text}” is read as {suggested}: {MODES[suggested]}." if suggested else ""
+        answer = self._asker.ask(Question("words", text, asked, options, suggested), assumption)
+        if not answer:
+            return None
+        if answer.startswith("="):
+            return Word("priority", answer[1:])
+        if answer in MODES:
+            return Word("priority", self.add_priority(text, answer))
+        return Word(answer, self.term(answer, text) if answer in _FIELDS else text)

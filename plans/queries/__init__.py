@@ -1,0 +1,1 @@
+"""Reads that need the database. Nothing here writes."""

@@ -1,0 +1,125 @@
+"""The checks on one system's plan or draft, and the warnings that its director has accepted."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+
+from django.utils import timezone
+
+from agencies.models import System
+from plans.domain.calls.evidence import has_outcomes, risky_downgrades
+from plans.domain.checks import ERROR, Finding, Hit, changed_bases, check_content, gather
+from plans.domain.code_lists import CodeList
+from plans.domain.content import Content
+from plans.domain.drafting.changes import collisions, stale_changes
+from plans.domain.errors import OutOfDate
+from plans.domain.rules import Cell
+from plans.models.calls import call_history, thresholds_of
+from plans.models.deviations import moved_deviations
+from plans.models.findings import Acceptance
+from plans.models.plans import Plan
+from plans.models.proposals import OPEN, Proposal, Status, load_entries
+from plans.queries.upgrade_worksheet import require_decided
+
+
+@dataclass(frozen=True)
+class Report:
+    errors: list[Finding]
+    # Warnings that nobody has accepted: those that the change brings, and those from before it.
+    new: list[Finding]
+    standing: list[Finding]
+    accepted: list[tuple[Finding, Acceptance]]
+    # What the change puts right.
+    cleared: list[Finding]
+    code_list: CodeList
+
+    @property
+    def open(self) -> list[Finding]:
+        return [*self.errors, *self.new, *self.standing]
+
+
+def report_on(
+    system: System,
+    content: Content,
+    before: Content | None = None,
+    proposal: Proposal | None = None,
+) -> Report:
+    """Without `before`, nothing is told apart as new."""
+    hits = [*check_content(content), *_moved(system, content)]
+    earlier: list[Hit] = []
+    if before is not None:
+        earlier = [*check_content(before), *_moved(system, before)]
+        hits += _against_evidence(system, before, content)
+        if proposal and proposal.status in OPEN and before.code_list.name:
+            hits += _obstacles(proposal, before)
+    accepted_by = {mark: each for each in system.acceptances.all() for mark in each.marks}
+    known = {hit.mark for hit in earlier}
+    new, standing = [], []
+    accepted: dict[Acceptance, list[Hit]] = defaultdict(list)
+    for hit in hits:
+        mark = hit.mark
+        if mark in accepted_by:
+            accepted[accepted_by[mark]].append(hit)
+        elif before is None or mark in known:
+            standing.append(hit)
+        else:
+            new.append(hit)
+    still = {hit[:3] for hit in hits}
+    fresh, old = gather(new), gather(standing)
+    return Report(
+        errors=[finding for finding in (*fresh, *old) if finding.severity == ERROR],
+        new=[finding for finding in fresh if finding.severity != ERROR],
+        standing=[finding for finding in old if finding.severity != ERROR],
+        accepted=[(finding, by) for by, held in accepted.items() for finding in gather(held)],
+        cleared=gather(hit for hit in earlier if hit[:3] not in still),
+        code_list=content.code_list,
+    )
+
+
+def report_on_plan(system: System, plan: Plan) -> Report:
+    """A published plan, whose review date counts too."""
+    report = report_on(system, plan.content)
+    regular = plan.base if plan.is_temporary and plan.base else plan
+    due = regular.next_review()
+    if due < timezone.localdate(timezone=system.tz):
+        message = f"{regular} was due for review on {due.day} {due:%B %Y}."
+        [overdue] = gather([Hit("review-overdue", None, None, message, f"{regular.number} {due}")])
+        acceptances = system.acceptances.filter(check_name=overdue.check)
+        if by := next((each for each in acceptances if each.marks == overdue.marks), None):
+            report.accepted.append((overdue, by))
+        else:
+            report.standing.append(overdue)
+    return report
+
+
+def _moved(system: System, content: Content) -> Iterable[Hit]:
+    return changed_bases(content, [moved.rule for moved in moved_deviations(system, content)])
+
+
+def _against_evidence(system: System, before: Content, after: Content) -> Iterable[Hit]:
+    history = call_history(system)
+    if history is None or not before.rules or not has_outcomes(history.volumes):
+        return ()
+    if before.code_list.name != after.code_list.name:
+        return ()
+    limits = thresholds_of(system)
+    return risky_downgrades(before, after, history.volumes, limits, synthetic=history.synthetic)
+
+
+def _obstacles(proposal: Proposal, base: Content) -> Iterator[Hit]:
+    try:
+        require_decided(proposal)
+    except OutOfDate as error:
+        yield Hit("undecided-upgrade", None, None, str(error), "")
+    approved = proposal.system.proposals.filter(status=Status.APPROVED).exclude(pk=proposal.pk)
+    others = list(approved.select_related("edition"))
+    entries = load_entries([proposal, *others])
+    batch = proposal.batch(entries[proposal.pk])
+    found = [(conflict, "") for conflict in stale_changes(base, batch)]
+    for other in others:
+        pair = [other.batch(entries[other.pk]), batch]
+        found += [(each, " They cannot go into one plan.") for each in collisions(pair)]
+    for conflict, more in found:
+        cell = Cell.from_key(conflict.key) if conflict.key.count("|") == 2 else None
+        code, responder = (cell.target.code, cell.responder) if cell else (None, None)
+        yield Hit("collision", code, responder, conflict.message + more, conflict.message)

@@ -1,0 +1,339 @@
+"""One proposal as one person reads it: its changes, what they do, and what that person may do."""
+
+from collections import Counter
+from dataclasses import dataclass, replace
+from datetime import datetime
+from functools import cached_property
+from typing import NamedTuple
+
+from django.core.paginator import Page, Paginator
+from django.http import QueryDict
+from django.utils import timezone
+
+from agencies.models import Membership
+from agencies.roles import Permission
+from plans.actions.decisions import can_be_sent_back
+from plans.domain.codes import LEVELS, Code
+from plans.domain.comparing.attribution import Causes
+from plans.domain.content import Content
+from plans.domain.drafting.changes import (
+    Change,
+    Conflict,
+    RuleChange,
+    collisions,
+    in_order,
+    stale_changes,
+)
+from plans.domain.resolution import Answer
+from plans.domain.responses import NONE, Response, Value, describe_value
+from plans.domain.rules import Cell, Rule
+from plans.domain.settings import setting_title
+from plans.models import Attachment, Comment, Decision, Plan, Proposal
+from plans.models.imports import Import
+from plans.models.proposals import OPEN, Status, load_entries
+from plans.queries.check_report import Report, report_on
+from plans.queries.draft_content import base_plan, proposal_contents
+from plans.views.plans.differences import PER_PAGE, Comparison, SettingView, Wording, setting_view
+
+# The lists beside the answers that change, and how many rows of each the first page shows.
+LISTS = ("changes", "quiet", "stale", "struck")
+_GLIMPSE = 8
+
+
+@dataclass
+class Row:
+    """One change as it was drafted. A value is an Answer to show as a chip, or else words."""
+
+    change: Change
+    struck: str
+    comments: int
+    setting: SettingView | None = None
+    wording: Wording | None = None
+    zone: str = ""
+    before: Answer | str = ""
+    after: Answer | str = ""
+    # What the plan says now, where that is no longer `before`.
+    now: Answer | str = ""
+
+    @property
+    def keys(self) -> list[str]:
+        return [self.change.key]
+
+
+class Glimpse(NamedTuple):
+    rows: list[Row]
+    total: int
+
+
+class Remark(NamedTuple):
+    at: datetime
+    decision: Decision | None = None
+    comment: Comment | None = None
+    about: str = ""
+
+
+def title_of(key: str) -> str:
+    """A comment outlives the change that it is about, so its title comes from the key alone."""
+    return str(Cell.from_key(key)) if "|" in key and ":" not in key else setting_title(key)
+
+
+class Reading:
+    def __init__(
+        self, member: Membership, proposal: Proposal, query: QueryDict, marked: dict[str, str]
+    ) -> None:
+        self.member, self.proposal, self.query = member, proposal, query
+        entries = proposal.entries()
+        self.changes = {entry.change.key: entry.change for entry in entries}
+        self.is_open = proposal.status in OPEN
+        self.is_submitted = proposal.status == Status.SUBMITTED
+        self.is_unsubmitted = proposal.status in (Status.DRAFT, Status.RETURNED)
+        signed = proposal.batch(entries)
+        self.seen = proposal.digest(signed)
+        self.marked = {
+            k: why for k, why in marked.items() if k in self.changes and self.is_submitted
+        }
+        self.struck = {e.change.key: e.struck for e in entries if e.struck} | self.marked
+        # The page shows what would be signed, so a marked strike is already left out.
+        self.batch = replace(
+            signed, changes=[c for c in signed.changes if c.key not in self.marked]
+        )
+        self.before, self.after = proposal_contents(proposal, self.batch)
+        self.comparison = Comparison(self.before, self.after, query)
+        self.conflicts = stale_changes(self.before, self.batch) if self.is_open else []
+        self.blockers = [conflict.message for conflict in self.conflicts if not conflict.key]
+        self.has_answers = (
+            self.is_open or proposal.status == Status.PUBLISHED
+        ) and not self.blockers
+        asked = query.get("list", "")
+        self.list = asked if asked in LISTS else "" if self.has_answers else "changes"
+
+    @cached_property
+    def can(self) -> dict[str, bool]:
+        member, proposal = self.member, self.proposal
+        decides, drafts = member.may(Permission.DECIDE), member.may(Permission.DRAFT)
+        edit = self.is_open and drafts and proposal.agency == member.district
+        approved = proposal.status == Status.APPROVED
+        send_back = decides and (self.is_submitted or approved) and can_be_sent_back(proposal)
+        decide = decides and self.is_submitted
+        return {
+            "edit": edit,
+            "submit": edit and self.is_unsubmitted,
+            "undo": edit and self.is_unsubmitted and not proposal.rules_seen,
+            "withdraw": edit and (not approved or proposal.filed or decides),
+            "decide": decide,
+            "strike": decide
+            and not (proposal.filed or self.batch.changes_edition)
+            and len(self.changes) > 1,
+            "send_back": send_back,
+            "reject": send_back and not proposal.filed,
+            "publish": decides and approved,
+            "recommend": self.is_submitted and member.may(Permission.RECOMMEND),
+            "period": self.is_submitted and member.may(Permission.MANAGE) and not proposal.filed,
+        }
+
+    @property
+    def is_own_work(self) -> bool:
+        return self.member.user_id in self.proposal.contributors
+
+    @property
+    def comments_open(self) -> bool:
+        closes = self.proposal.comments_close
+        return self.is_submitted and closes is not None and closes >= timezone.localdate()
+
+    @property
+    def needs_second_person(self) -> bool:
+        return self.is_own_work and self.member.system.second_person and not self.proposal.filed
+
+    @property
+    def can_be_signed(self) -> bool:
+        return not (self.needs_second_person or self.comments_open or self.conflicts)
+
+    @property
+    def previous(self) -> Content | None:
+        """None before a system's first plan."""
+        return None if self.comparison.is_first else self.before
+
+    @property
+    def is_browsing(self) -> bool:
+        """Paging or filtering, where the checks of a large proposal would only slow each step."""
+        return self.has_answers and (
+            bool(self.list) or self.comparison.is_filtered or "page" in self.query
+        )
+
+    @cached_property
+    def report(self) -> Report:
+        return report_on(self.member.system, self.after, self.previous or Content(), self.proposal)
+
+    @cached_property
+    def bases(self) -> dict[str, Plan | None]:
+        """The two plans that a draft can start from. They differ only while one is scheduled."""
+        system = self.member.system
+        return {"last": base_plan(system), "in_force": base_plan(system, urgent=True)}
+
+    @cached_property
+    def plans(self) -> list[Plan]:
+        return list(self.proposal.plans.filter(withdrawn_at=None).order_by("number"))
+
+    @cached_property
+    def letters(self) -> list[Attachment]:
+        return list(self.proposal.attachments.filter(removed=False).defer("content").order_by("pk"))
+
+    @cached_property
+    def table_import(self) -> Import | None:
+        return Import.objects.filter(proposal=self.proposal).defer("content").first()
+
+    @cached_property
+    def collisions(self) -> list[Conflict]:
+        """With other proposals on their way to a plan. `proposal` is the other one's number."""
+        waiting = Proposal.objects.visible_to(self.member).exclude(pk=self.proposal.pk)
+        waiting = waiting.filter(status__in=[Status.SUBMITTED, Status.APPROVED])
+        others = list(waiting.select_related("edition")) if self.is_open else []
+        entries = load_entries(others)
+        return [
+            conflict._replace(proposal=other.number)
+            for other in others
+            for conflict in collisions([self.batch, other.batch(entries[other.pk])])
+        ]
+
+    # The discussion
+
+    @cached_property
+    def comments(self) -> list[Comment]:
+        return list(self.proposal.comments.select_related("by__user", "by__agency"))
+
+    @cached_property
+    def _comment_counts(self) -> Counter[str]:
+        return Counter(comment.key for comment in self.comments)
+
+    @cached_property
+    def decisions(self) -> list[Decision]:
+        return list(self.proposal.decisions.all())
+
+    @cached_property
+    def latest(self) -> dict[str, Decision]:
+        return {decision.kind: decision for decision in self.decisions}
+
+    @property
+    def refusal(self) -> Decision | None:
+        """The decision that returned or rejected it."""
+        return self.latest.get(self.proposal.status)
+
+    @property
+    def advice_is_outdated(self) -> bool:
+        """Strikes are the director's, so a decided proposal is judged as it was submitted."""
+        now = self.seen if self.is_unsubmitted else self.latest[Decision.Kind.SUBMITTED].digest
+        return self.latest[Decision.Kind.RECOMMENDED].digest != now
+
+    @property
+    def remarks(self) -> list[Remark]:
+        said = [Remark(c.at, comment=c, about=c.key and title_of(c.key)) for c in self.comments]
+        signed = [Remark(decision.at, decision) for decision in self.decisions]
+        return sorted([*signed, *said], key=lambda remark: remark.at)
+
+    # The changes
+
+    @cached_property
+    def _causes(self) -> Causes:
+        return Causes(self.before, self.after, self.batch.changes)
+
+    @cached_property
+    def answers(self) -> Comparison:
+        """The comparison, with each line of its page tied to the changes behind it."""
+        for line in self.comparison.lines:
+            line.keys = self._causes.of_line(line.group)
+            line.comments = sum(self._comment_counts[key] for key in line.keys)
+        return self.comparison
+
+    @cached_property
+    def _lists(self) -> dict[str, list[Change]]:
+        differences = self.comparison.differences if self.has_answers else []
+        effective = {key for d in differences for key in self._causes.of(*d[:3])}
+        stale = {conflict.key for conflict in self.conflicts}
+        ordered = in_order(self.changes.values())
+        standing = [change for change in ordered if change.key not in self.struck]
+        rules = [c for c in standing if isinstance(c, RuleChange)] if self.has_answers else []
+        return {
+            "changes": ordered,
+            "settings": [change for change in standing if not isinstance(change, RuleChange)],
+            "quiet": [change for change in rules if change.key not in effective],
+            "stale": [change for change in standing if change.key in stale],
+            "struck": [change for change in ordered if change.key in self.struck],
+        }
+
+    @cached_property
+    def glimpses(self) -> dict[str, Glimpse]:
+        return {
+            name: Glimpse(self.rows(found if name == "settings" else found[:_GLIMPSE]), len(found))
+            for name, found in self._lists.items()
+            if found and name != "changes"
+        }
+
+    @cached_property
+    def list_page(self) -> Page:
+        found = [change for change in self._lists[self.list] if self._matches(change)]
+        return Paginator(found, PER_PAGE).get_page(self.query.get("page"))
+
+    @property
+    def list_rows(self) -> list[Row]:
+        return self.rows(list(self.list_page))
+
+    def _matches(self, change: Change) -> bool:
+        search, who = self.comparison.search, self.comparison.who
+        if not isinstance(change, RuleChange):
+            return not who and search.text.casefold() in change.title.casefold()
+        if who not in ("", change.cell.responder):
+            return False
+        target = change.cell.target
+        code = target.code or Code(target.protocol or 0, target.level, 0)
+        return not search.text or search.finds(
+            code, " ".join([str(target), *self._wording(change)])
+        )
+
+    @cached_property
+    def _worded(self) -> Content:
+        """Codes mean what they meant in the proposal's own edition, whatever the plan uses now."""
+        if self.batch.changes_edition or self.batch.edition == self.after.code_list.name:
+            return self.after
+        return replace(self.after, code_list=self.proposal.edition.code_list())
+
+    def _wording(self, change: RuleChange) -> Wording:
+        target, content = change.cell.target, self._worded
+        if target.code:
+            other = self.before if self.batch.changes_edition else content
+            return Wording.of((target.code,), content, other)
+        protocol = content.code_list.protocols.get(target.protocol or 0, "")
+        return Wording(protocol, f"Each {LEVELS[target.level]} code without a narrower rule")
+
+    def rows(self, changes: list[Change]) -> list[Row]:
+        stale = {conflict.key for conflict in self.conflicts}
+        rows = []
+        for change in changes:
+            row = Row(change, self.struck.get(change.key, ""), self._comment_counts[change.key])
+            if isinstance(change, RuleChange):
+                row.wording = self._wording(change)
+                row.zone = self.after.zones.get(change.cell.zone, change.cell.zone)
+                row.before = _shown(change.cell, change.before, self.before)
+                row.after = _shown(change.cell, change.after, self.after)
+                if change.key in stale:
+                    row.now = _shown(change.cell, change.value_in(self.before), self.before)
+            else:
+                row.setting = setting_view(change, self.after)
+                row.before, row.after = row.setting.before, row.setting.after
+                if change.key in stale:
+                    row.now = change.describe(change.value_in(self.before))
+            rows.append(row)
+        return rows
+
+    def effect_of(self, keys: set[str]) -> Comparison:
+        """The answers that these changes alone are behind."""
+        effect = Comparison(self.before, self.after, self.query)
+        differences = self.comparison.differences if self.has_answers else []
+        effect.differences = [d for d in differences if keys & self._causes.of(*d[:3])]
+        return effect
+
+
+def _shown(cell: Cell, value: Value | None, content: Content) -> Answer | str:
+    if not isinstance(value, Response):
+        return describe_value(value).capitalize()
+    priority = content.priorities.get(value.priority)
+    return Answer(value, priority.mode if priority else NONE, "plan", Rule(cell, value), None)

@@ -1,0 +1,228 @@
+"""Which version of the plan a page shows, and whether this person may edit it."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from datetime import datetime
+from typing import Any, NamedTuple
+
+from django.http import Http404, QueryDict
+from django.urls import reverse
+from django.utils import timezone
+from django.utils.http import urlencode
+
+from agencies.models import Membership
+from agencies.roles import Permission
+from plans.actions.table_edits import Seen
+from plans.domain.checks import Finding
+from plans.domain.codes import Code
+from plans.domain.content import Content
+from plans.domain.drafting.changes import Change, stale_changes
+from plans.domain.errors import NoPlanError
+from plans.domain.timeline import in_force
+from plans.domain.times import parse_instant, show_instant
+from plans.models import Plan, Proposal
+from plans.models.proposals import OPEN, Status
+from plans.queries.draft_content import base_content, base_plan, proposal_contents
+from plans.views.advice.marks import findings_by_code, volumes_by_code
+from plans.views.plan_shown import plan_shown
+
+# The query parameters that choose a version; the first one given decides.
+VERSION_PARAMETERS = ("at", "plan", "draft")
+NEW_DRAFT = "new"
+_LISTED_PROPOSALS = 12
+
+
+class Version(NamedTuple):
+    label: str
+    parameter: str
+    value: int
+
+
+@dataclass(frozen=True)
+class Showing:
+    member: Membership
+    content: Content
+    # "in-force", "scheduled", "past", "withdrawn" or "draft".
+    kind: str
+    # The plan shown, or the one that the draft starts from.
+    plan: Plan | None
+    proposal: Proposal | None = None
+    # A draft's content without its changes.
+    base: Content | None = None
+    changes: list[Change] = field(default_factory=list)
+    is_stale: bool = False
+    editable: bool = False
+    at: datetime | None = None
+
+    @property
+    def title(self) -> str:
+        proposal = self.proposal
+        if proposal is None:
+            return "New draft" if self.kind == "draft" else str(self.plan)
+        return f"{'Draft' if proposal.status == Status.DRAFT else 'Proposal'} {proposal.number}"
+
+    @property
+    def before(self) -> Content | None:
+        """What to mark changes against. In a first plan or a new edition that is everything."""
+        base = self.base
+        if (
+            base
+            and self.changes
+            and base.rules
+            and base.code_list.name == self.content.code_list.name
+        ):
+            return base
+        return None
+
+    @property
+    def own_column(self) -> str:
+        return self.member.district.code if self.member.district else ""
+
+    def may_edit(self, responder: str) -> bool:
+        return self.editable and self.own_column in ("", responder)
+
+    @property
+    def needs_resubmitting(self) -> bool:
+        """Whether an edit would take the proposal back to draft."""
+        status = self.proposal.status if self.proposal else ""
+        return self.editable and status in (Status.SUBMITTED, Status.APPROVED)
+
+    def findings(self) -> Mapping[Code, Sequence[Finding]]:
+        may = self.member.may(Permission.READ_PROPOSALS)
+        return findings_by_code(self.member.system, self.content) if may else {}
+
+    def volumes(self, zone: str) -> Mapping[Code, float]:
+        may = self.member.may(Permission.READ_PROPOSALS)
+        return volumes_by_code(self.member.system, zone) if may else {}
+
+    def code_url(self, code: str, zone: str) -> str:
+        """A code's page, at a time when the plan shown holds."""
+        at = self.at
+        if at is None and self.plan and self.kind in ("scheduled", "past"):
+            at = self.plan.effective_from
+        query = {
+            "zone": zone if zone != self.content.default_zone else "",
+            "at": at and at.isoformat(),
+        }
+        given = {name: value for name, value in query.items() if value}
+        return reverse("code", args=[self.member.system.slug, code], query=given)
+
+
+def _number(text: str) -> int:
+    if not (text.isascii() and text.isdigit() and len(text) < 10):
+        raise Http404
+    return int(text)
+
+
+def _proposal(member: Membership, text: str) -> Proposal:
+    visible = Proposal.objects.visible_to(member).select_related("system", "edition", "agency")
+    proposal = visible.filter(number=_number(text)).first()
+    if proposal is None:
+        raise Http404
+    return proposal
+
+
+def read_seen(member: Membership, data: QueryDict) -> Seen:
+    draft = data.get("draft", "")
+    proposal = None if draft in ("", NEW_DRAFT) else _proposal(member, draft)
+    return Seen(proposal, data.get("status", ""), set(" ".join(data.getlist("seen")).split()))
+
+
+def read_showing(member: Membership, query: QueryDict) -> Showing:
+    """With no version named: the person's own draft if it holds changes, else the plan in force."""
+    system = member.system
+    plans = Plan.objects.of(system)
+    now = plans.at(timezone.now())
+    if query.get("at"):
+        at = parse_instant(query.get("at", ""), system.tz)
+        return _published(member, Plan.objects.in_force(system, at), now, at)
+    if query.get("plan"):
+        plan = plans.filter(number=_number(query.get("plan", ""))).first()
+        if plan is None:
+            raise Http404
+        return _published(member, plan, now)
+    draft = query.get("draft", "")
+    if draft and draft != NEW_DRAFT:
+        return _drafted(member, _proposal(member, draft))
+    if member.may(Permission.DRAFT):
+        current = Proposal.objects.current_draft(member)
+        showing = _drafted(member, current) if current else None
+        if showing and (draft or showing.changes):
+            return showing
+        base = base_plan(system)
+        if draft or base is None or base == now:
+            kind = "draft" if draft or base is None else "in-force"
+            return Showing(member, base_content(system), kind, base, editable=True)
+    plan = now or plan_shown(system)
+    if plan is None:
+        raise NoPlanError(f"{system.name} has not published a plan yet.")
+    return _published(member, plan, now)
+
+
+def _published(
+    member: Membership, plan: Plan, now: Plan | None, at: datetime | None = None
+) -> Showing:
+    if plan.withdrawn_at:
+        kind = "withdrawn"
+    elif plan == now:
+        kind = "in-force"
+    else:
+        kind = "scheduled" if plan.effective_from > timezone.now() else "past"
+    return Showing(member, plan.content, kind, plan, at=at)
+
+
+def _drafted(member: Membership, proposal: Proposal) -> Showing:
+    batch = proposal.batch()
+    base, content = proposal_contents(proposal, batch)
+    is_open = proposal.status in OPEN
+    is_own = member.may(Permission.DRAFT) and proposal.agency == member.district
+    return Showing(
+        member,
+        content,
+        "draft",
+        base_plan(member.system, urgent=proposal.urgent) if is_open else None,
+        proposal,
+        base,
+        list(batch.changes),
+        is_stale=is_open and bool(stale_changes(base, batch)),
+        editable=is_open and is_own and batch.edition == base.code_list.name,
+    )
+
+
+def versions(member: Membership) -> list[Version]:
+    """The plan in force, those to come, and the proposals that this person could edit."""
+    instant, zone = timezone.now(), member.system.tz
+    plans = list(Plan.objects.of(member.system).live().order_by("effective_from", "number"))
+    now = in_force(plans, instant)
+    found = [Version(f"{now}: in force", "plan", now.number)] if now else []
+    found += [
+        Version(f"{plan}: from {show_instant(plan.effective_from, zone)}", "plan", plan.number)
+        for plan in plans
+        if plan.effective_from > instant
+    ]
+    return found + [
+        Version(f"{proposal} ({proposal.state.lower()})", "draft", proposal.number)
+        for proposal in Proposal.objects.editable_by(member)[:_LISTED_PROPOSALS]
+    ]
+
+
+def version_context(query: QueryDict, showing: Showing) -> dict[str, Any]:
+    """For the bar that says which version of the plan a page shows."""
+    member = showing.member
+    unversioned = query.copy()
+    for name in (*VERSION_PARAMETERS, "changed"):
+        unversioned.pop(name, None)
+    offers_draft = showing.kind != "draft" and not showing.editable and member.may(Permission.DRAFT)
+    base = base_plan(member.system) if offers_draft else None
+    version = {name: query.get(name, "") for name in VERSION_PARAMETERS if query.get(name)}
+    return {
+        "showing": showing,
+        "versions": versions(member),
+        "unversioned": unversioned,
+        "version": version,
+        "version_query": urlencode(version),
+        "offers_draft": offers_draft,
+        "has_draft": offers_draft and Proposal.objects.current_draft(member),
+        "scheduled_base": base if base and base.effective_from > timezone.now() else None,
+        "from_scheduled": showing.plan and showing.plan.effective_from > timezone.now(),
+    }

@@ -1,0 +1,6 @@
+from tests.site.routes.callers import MEMBERS, under
+
+SYSTEM = under(
+    "/s/county/",
+    ("", MEMBERS),
+)
