@@ -28,6 +28,7 @@ from plans.domain.drafting.changes import (
 from plans.domain.drafting.validation import clean_text
 from plans.domain.errors import NotAllowed, RuncardError
 from plans.domain.targets import describe_targets
+from plans.domain.times import show_date
 from plans.models import Comment, Decision, Proposal
 from plans.models.proposals import Status
 from plans.queries.draft_content import base_content
@@ -82,7 +83,7 @@ def approve(
         closes = proposal.comments_close
         if closes and act.now.astimezone(act.system.tz).date() <= closes:
             raise RuncardError(
-                f"Comments are open through {closes.day} {closes:%b %Y}. "
+                f"Comments are open through {show_date(closes)}. "
                 "End the comment period first to approve sooner."
             )
         struck = clean_strikes(batch, strikes or {})
@@ -183,7 +184,7 @@ def set_comment_period(*, by: Membership, proposal: Proposal, closes: date | Non
         if closes and closes < act.now.astimezone(act.system.tz).date():
             raise RuncardError("The closing date has already passed.")
         proposal.comments_close = closes
-        what = f"open through {closes.day} {closes:%b %Y}" if closes else "closed"
+        what = f"open through {show_date(closes)}" if closes else "closed"
         summary = f"Comments on proposal {proposal.number} are {what}"
         move(act, proposal, proposal.status, summary)
         act.record("proposal.comment_period", summary, proposal=proposal)

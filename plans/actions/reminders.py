@@ -10,7 +10,7 @@ from django.utils import timezone
 from agencies.models import Membership, System
 from agencies.roles import Role
 from plans.actions.mail import can_mail
-from plans.domain.times import show_instant
+from plans.domain.times import show_date, show_instant
 from plans.models import Delivery, Notice, Plan
 from plans.models.plans import REVIEW_NEAR
 
@@ -45,7 +45,7 @@ def _review_dates(system: System, now: datetime) -> int:
             managers,
             now,
             occasion=f"review:{due}:{stage}",
-            subject=f"{plan} {verb} due for review on {due.day} {due:%b %Y}",
+            subject=f"{plan} {verb} due for review on {show_date(due)}",
             body="It stays in force. Publish a new plan, or record a review that changes nothing.",
             path=plan.get_absolute_url(),
         )

@@ -38,7 +38,7 @@ class Caller:
         instant = parse_instant(at, self.system.tz) if at else timezone.now()
         started = bisect_right(self.timeline, instant, key=_start)
         if not started:
-            when = show_instant(instant, self.system.tz)
+            when = show_instant(instant, self.system.tz, seconds=True)
             raise NoPlanError(f"{self.system.name} has no plan in force at {when}.")
         return self.timeline[started - 1]
 

@@ -1,7 +1,7 @@
 """Wall-clock times in a system's time zone, where daylight saving skips and repeats an hour."""
 
 import re
-from datetime import UTC, datetime, tzinfo
+from datetime import UTC, date, datetime, tzinfo
 from zoneinfo import ZoneInfo
 
 from plans.domain.codes import shorten
@@ -28,7 +28,7 @@ def to_instant(wall: datetime, zone: ZoneInfo) -> datetime:
         return first
     what = "happens twice" if first < second else "does not exist"
     raise UnclearTime(
-        f"{wall:%H:%M} on {wall.day} {wall:%B %Y} {what} in {zone.key}, as the clocks change.",
+        f"{wall:%H:%M} on {show_date(wall)} {what} in {zone.key}, as the clocks change.",
         [instant.astimezone(zone) for instant in sorted([first, second])],
     )
 
@@ -47,7 +47,13 @@ def parse_instant(text: str, zone: ZoneInfo) -> datetime:
     return to_instant(wall, zone)
 
 
-def show_instant(instant: datetime, zone: tzinfo) -> str:
+def show_date(day: date) -> str:
+    """Return the date as Americans write it: Feb 1, 2025."""
+    return f"{day:%b} {day.day}, {day.year}"
+
+
+def show_instant(instant: datetime, zone: tzinfo, *, seconds: bool = False) -> str:
+    """Return the date, the 24-hour time and the zone. Ask for `seconds` only where they matter."""
     local = instant.astimezone(zone)
-    clock = f"{local:%H:%M:%S}" if local.second else f"{local:%H:%M}"
-    return f"{local.day} {local:%b %Y}, {clock} {local:%Z}"
+    clock = f"{local:%H:%M:%S}" if seconds and local.second else f"{local:%H:%M}"
+    return f"{show_date(local)}, {clock} {local:%Z}"

@@ -1,4 +1,6 @@
-from plans.models import calls, findings, imports, profiles, reconciliations, upgrades  # noqa: F401
+from importlib import import_module
+from pkgutil import iter_modules
+
 from plans.models.audit import AuditEvent, AuditHead
 from plans.models.changes import Assignment, Override, Setting
 from plans.models.code_lists import Determinant, Edition, Protocol, Suffix
@@ -31,3 +33,7 @@ __all__ = [
     "Suffix",
     "Term",
 ]
+
+# Django learns of a model when its module is imported.
+for _module in iter_modules(__path__):
+    import_module(f"{__name__}.{_module.name}")

@@ -63,7 +63,7 @@ class PlanManager(models.Manager["Plan"]):
         instant = instant or timezone.now()
         plan = self.of(system).at(instant)
         if plan is None:
-            when = show_instant(instant, system.tz)
+            when = show_instant(instant, system.tz, seconds=True)
             raise NoPlanError(f"{system.name} has no plan in force at {when}.")
         return plan
 

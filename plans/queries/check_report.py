@@ -14,6 +14,7 @@ from plans.domain.content import Content
 from plans.domain.drafting.changes import collisions, stale_changes
 from plans.domain.errors import OutOfDate
 from plans.domain.rules import Cell
+from plans.domain.times import show_date
 from plans.models.calls import call_history, thresholds_of
 from plans.models.deviations import moved_deviations
 from plans.models.findings import Acceptance
@@ -82,7 +83,7 @@ def report_on_plan(system: System, plan: Plan) -> Report:
     regular = plan.base if plan.is_temporary and plan.base else plan
     due = regular.next_review()
     if due < timezone.localdate(timezone=system.tz):
-        message = f"{regular} was due for review on {due.day} {due:%B %Y}."
+        message = f"{regular} was due for review on {show_date(due)}."
         [overdue] = gather([Hit("review-overdue", None, None, message, f"{regular.number} {due}")])
         acceptances = system.acceptances.filter(check_name=overdue.check)
         if by := next((each for each in acceptances if each.marks == overdue.marks), None):

@@ -61,7 +61,7 @@ def test_unpublished_work_is_shown_only_to_those_who_may_read_it(county, signed_
         ("10X01/", 400, "such as 17B01G"),
         ("10D01/?zone=moon", 400, "Unknown zone"),
         ("10D01/?at=2020-01-01", 404, "no plan in force"),
-        ("10D01/?at=2026-11-01T01:30", 400, "1 Nov 2026, 01:30 PDT 1 Nov 2026, 01:30 PST"),
+        ("10D01/?at=2026-11-01T01:30", 400, "Nov 1, 2026, 01:30 PDT Nov 1, 2026, 01:30 PST"),
     ],
 )
 def test_a_bad_question_is_told_why(county, signed_in, path, status, cause):

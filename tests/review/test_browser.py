@@ -51,7 +51,7 @@ def test_a_director_strikes_approves_and_publishes_on_a_phone(browse):
     page.get_by_label("01:30 PST, the later").check()
     check(page)
     click(page, "Preview")
-    expect(page.locator("#confirm")).to_contain_text("Sunday 2 Nov 2098, 01:30 PST")
+    expect(page.locator("#confirm")).to_contain_text("Sunday Nov 2, 2098, 01:30 PST")
     check(page)
     click(page, "Publish plan 2")
     expect(page.get_by_role("heading", level=1)).to_have_text("Plan 2 Scheduled")

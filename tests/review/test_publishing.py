@@ -40,7 +40,7 @@ def test_two_proposals_become_plan_2_at_nine_local_time(county, tab):
     assert preview.follow("Change the choices").values("Preview")["proposals"] == ["2", "3"]
     assert latest(county).number == 1
     page = preview.press("Publish plan 2")
-    assert "Plan 2 Scheduled In force from 1 Feb 2030, 09:00 PST." in page.text()
+    assert "Plan 2 Scheduled In force from Feb 1, 2030, 09:00 PST." in page.text()
     assert latest(county).effective_from == datetime(2030, 2, 1, 17, tzinfo=UTC)
     assert "Proposal 2 no longer waits" in preview.press("Publish plan 2").text()
     assert latest(county).number == 2
@@ -145,13 +145,13 @@ def test_a_temporary_plan_and_its_end_are_plain(county, tab, clock, signed_in):
     surge(county, tab, clock)
     home = fresh(signed_in, county.vendor).text()
     assert "In force now Temporary plan 2" in home
-    assert "Next change 20 Jan 2030, 09:00 PST" in home
+    assert "Next change Jan 20, 2030, 09:00 PST" in home
     assert "Plan 1 holds again, as the temporary plan ends" in home
     assert "Plan 1 Paused" in fresh(signed_in, county.vendor, "plans/").text()
     clock.move_to(datetime(2030, 1, 20, 17, tzinfo=UTC))
     text = fresh(signed_in, county.vendor, "plans/").text()
     assert "Temporary plan 2 Over" in text
-    assert "Plan 1 In force Since 20 Jan 2030, 09:00 PST." in text
+    assert "Plan 1 In force Since Jan 20, 2030, 09:00 PST." in text
 
 
 @pytest.mark.parametrize(("overlap", "meanwhile"), [("holds", NOBODY), ("ends", HOT_ALS)])
@@ -198,7 +198,7 @@ def test_a_new_system_is_led_to_its_first_plan(db, tab):
     home = tab(county.director)
     assert "Choose the fallback Done" in home.text()
     preview = home.follow("Publish plan 1").press("Preview", start_date="2025-02-01")
-    assert "Plan 1 In force Since 1 Feb 2025, 09:00 PST." in preview.press("Publish plan 1").text()
+    assert "Plan 1 In force Since Feb 1, 2025, 09:00 PST." in preview.press("Publish plan 1").text()
 
 
 def test_withdrawing_a_scheduled_plan(county, tab):
@@ -240,10 +240,10 @@ def test_restoring_drafts_a_proposal(county, tab):
 def test_a_review_date_is_shown_until_a_review_moves_it(county, tab, clock, signed_in):
     assert "due for review" not in tab(county.director).text()
     clock.move_to(datetime(2098, 12, 22, 20, tzinfo=UTC))
-    assert "due for review on 1 Jan 2099, in 10 days" in fresh(signed_in, county.staff).text()
+    assert "due for review on Jan 1, 2099, in 10 days" in fresh(signed_in, county.staff).text()
     clock.move_to(datetime(2099, 1, 2, 20, tzinfo=UTC))
     home = fresh(signed_in, county.director)
-    assert "was due for review on 1 Jan 2099" in home.text()
+    assert "was due for review on Jan 1, 2099" in home.text()
     page = home.follow("Record a review")
     refused = page.press("Record the review", note="All well", next_review="2098-01-01")
     assert "must be in the future" in refused.text()

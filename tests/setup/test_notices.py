@@ -204,15 +204,15 @@ def test_review_dates_remind_once_near_and_once_past(county):
 
     assert reminders_at(datetime(2098, 12, 2, 7, tzinfo=UTC)) == []
     near = reminders_at(datetime(2098, 12, 2, 9, tzinfo=UTC))
-    assert near == to_managers("Plan 1 is due for review on 1 Jan 2099")
+    assert near == to_managers("Plan 1 is due for review on Jan 1, 2099")
     assert reminders_at(datetime(2099, 1, 2, 7, tzinfo=UTC)) == []
     past = reminders_at(datetime(2099, 1, 2, 9, tzinfo=UTC))
-    assert past == to_managers("Plan 1 was due for review on 1 Jan 2099")
+    assert past == to_managers("Plan 1 was due for review on Jan 1, 2099")
     PeriodicReview.objects.create(
         plan=Plan.objects.get(), by=county.director, at=timezone.now(), next_review="2100-01-01"
     )
     again = reminders_at(datetime(2099, 12, 20, tzinfo=UTC))
-    assert again == to_managers("Plan 1 is due for review on 1 Jan 2100")
+    assert again == to_managers("Plan 1 is due for review on Jan 1, 2100")
 
 
 def test_recipients_are_reminded_of_what_they_have_not_confirmed(county):

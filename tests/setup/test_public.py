@@ -19,7 +19,7 @@ def test_the_public_page_is_off_until_it_is_turned_on(county, client):
     assert client.get(PAGE).status_code == 404
     change_settings(by=county.director, public_plan=True)
     page = client.get(PAGE).text
-    assert "Plan 1, in force since 1 Jan 2025, 00:00 PST" in page
+    assert "Plan 1, in force since Jan 1, 2025, 00:00 PST" in page
     assert all(word in page for word in ("17A02", *WORDING))
 
 

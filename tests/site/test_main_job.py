@@ -107,7 +107,7 @@ def test_a_plan_is_edited_approved_published_and_exported(browse, san_joaquin):
     click(director, "Look up")
     latest = director.locator("#history li").first
     for text in (
-        f"{day.day} {day:%b %Y}, 09:00",
+        f"{day:%b} {day.day}, {day.year}, 09:00",
         "Ambulance RLS BLS NRLS BLS",
         "Proposed by Medical director",
         "No such fall needed a time-critical intervention.",

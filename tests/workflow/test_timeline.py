@@ -61,7 +61,7 @@ def test_a_plan_takes_over_at_its_instant_in_the_systems_zone(county):
         Plan.objects.in_force(county.system, at).number for at in (instant - SECOND, instant)
     ]
     assert numbers == [1, 2]
-    with pytest.raises(NoPlanError, match="no plan in force at 31 Dec 2024, 23:59:59 PST"):
+    with pytest.raises(NoPlanError, match="no plan in force at Dec 31, 2024, 23:59:59 PST"):
         Plan.objects.in_force(county.system, FIRST_START - SECOND)
 
 
@@ -192,7 +192,7 @@ def test_a_temporary_plan_ends_by_itself_and_cad_is_told_of_the_return(county):
         (2, ahead(1), False),
         (1, ahead(5), True),
     ]
-    assert "9 Jan 2027, 12:00 PST: Plan 1 holds again." in county.vendor.notices.first().body
+    assert "Jan 9, 2027, 12:00 PST: Plan 1 holds again." in county.vendor.notices.first().body
 
 
 @pytest.mark.parametrize("temporary_first", [True, False])

@@ -1,5 +1,5 @@
 """Django's own English formats outrank the settings of the same names."""
 
-DATE_FORMAT = "j M Y"
-DATETIME_FORMAT = "j M Y, H:i T"
+DATE_FORMAT = "M j, Y"
+DATETIME_FORMAT = "M j, Y, H:i T"
 TIME_FORMAT = "H:i"
