@@ -27,6 +27,10 @@ class Sheet:
     errors: dict[tuple[int, int], str] = field(default_factory=dict)
     # For a PDF, the page that each row starts on; otherwise empty.
     pages: list[int] = field(default_factory=list)
+    # The text of the footnotes and comments on a cell, which may be an empty one.
+    notes: dict[tuple[int, int], str] = field(default_factory=dict)
+    # The line that stands above a table in a document.
+    caption: str = ""
 
 
 @dataclass
@@ -37,3 +41,5 @@ class Grid:
     encoding: str = ""
     separator: str = ""
     warnings: list[str] = field(default_factory=list)
+    # Why the text seems to be in another encoding than it was read in; it is a warning too.
+    garbled: str = ""
