@@ -4,6 +4,7 @@ _SYSTEM = "s/<slug:system>/"
 
 urlpatterns = [
     path("", include("plans.views.entry.urls")),
+    path("help/", include("plans.views.help")),
     path(_SYSTEM, include("plans.views.home")),
     path(_SYSTEM, include("plans.views.table.urls")),
     path(_SYSTEM, include("plans.views.code")),

@@ -11,7 +11,8 @@ from tests.site.routes.accounts import ACCOUNTS
 from tests.site.routes.admin import ADMIN
 from tests.site.routes.api import API_ROUTES
 from tests.site.routes.entry import ENTRY
+from tests.site.routes.help import HELP
 
 PARTS = [import_module(f"{__name__}.{found.name}") for found in iter_modules(__path__)]
 SYSTEM = [route for part in PARTS for route in getattr(part, "SYSTEM", ())]
-ROUTES = [*SYSTEM, *ENTRY, *API_ROUTES, *ACCOUNTS, *ADMIN]
+ROUTES = [*SYSTEM, *ENTRY, *HELP, *API_ROUTES, *ACCOUNTS, *ADMIN]
