@@ -43,6 +43,10 @@ OLD_NAMES = {
     "plans.importing.asking": "plans.importing.questions",
     "plans.importing.columns": "plans.importing.columns.roles",
     "plans.importing.echoes": "plans.importing.rows.mangled_codes",
+    "plans.importing.files.cells:from_symbol_font": (
+        "plans.importing.files.symbols:from_symbol_font"
+    ),
+    "plans.importing.files.cells:raised": "plans.importing.files.symbols:raised",
     "plans.importing.files.pdf": "plans.importing.files.pdf.tables",
     "plans.importing.files.pdf_page": "plans.importing.files.pdf.page",
     "plans.importing.files.pdf_ruled": "plans.importing.files.pdf.ruled",

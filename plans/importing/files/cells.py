@@ -3,8 +3,11 @@
 import re
 from collections.abc import Iterable
 from datetime import date, datetime, time, timedelta
+from functools import lru_cache
 
 from plans.importing.files import limits
+from plans.importing.files.garbling import first_garbled
+from plans.importing.files.symbols import check_box
 from plans.importing.grid import FileError, Grid, Sheet
 
 # Every Unicode space, and the marks of no width that come along with copied text.
@@ -13,33 +16,22 @@ BLANKS = (
     + "".join(map(chr, [*range(0x2000, 0x2010), *range(0x202A, 0x202F)]))
 )
 CONTROLS = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
-_RAISED = str.maketrans(
-    "0123456789()abcdefghijklmnoprstuvwxyzABDEGHIJKLMNOPRTUW",
-    "⁰¹²³⁴⁵⁶⁷⁸⁹⁽⁾ᵃᵇᶜᵈᵉᶠᵍʰⁱʲᵏˡᵐⁿᵒᵖʳˢᵗᵘᵛʷˣʸᶻᴬᴮᴰᴱᴳᴴᴵᴶᴷᴸᴹᴺᴼᴾᴿᵀᵁᵂ",
-)
-# Older documents write these in the Symbol font, as W, £ and ³ or in the private range.
-_SYMBOLS = {0x57: "Ω", 0xA3: "≤", 0xB3: "≥", 0xB7: "•"}
 
 CONTROL = "Invisible control characters were replaced by a space"
 HIDDEN = "Hidden rows or columns were read like the others"
 STRUCK = "Struck-out text was read as if it still applied"
 NO_VALUE = "The spreadsheet holds an error or an uncalculated formula"
-
-
-def raised(text: str) -> str:
-    """Superscript as such, so that `17B1` with footnote 2 is never read as `17B12`."""
-    if text.strip().lower() in ("st", "nd", "rd", "th"):
-        return text
-    return re.sub("[A-Z]", lambda m: m[0].lower(), text.translate(_RAISED)).translate(_RAISED)
-
-
-def from_symbol_font(text: str) -> str:
-    codes = (ord(c) - 0xF000 if "\uf020" <= c <= "\uf0ff" else ord(c) for c in text)
-    return "".join(_SYMBOLS.get(code, chr(code)) for code in codes)
+DISGUISED = "A number format hides the value or adds words to it, and the bare value was read"
+PICTURE = "Pictures and drawings were not read"
+CONTROLS_UNREAD = "Lists and other form controls were not read"
+COLOR_ALONE = "Empty cells are colored, and colors were not read"
+_TEXT_BOXES_QUOTED = 10
+# Programs color whole rows, far beyond the table.
+_COLORED_COLUMNS = 40
 
 
 def number_text(value: float) -> str:
-    """A number to a spreadsheet's 15 digits, with no `.0`."""
+    """Return a number to a spreadsheet's 15 digits, with no `.0`."""
     return "0" if value == 0 else f"{value:.15g}".upper()
 
 
@@ -48,7 +40,7 @@ def iso_date_text(value: str) -> str:
 
 
 def serial_date_text(days: float, *, from_1904: bool) -> str:
-    """The date or time that Excel stores as a number; blank if no calendar has it."""
+    """Return the date or time that Excel stores as a number; blank if no calendar has it."""
     if not 0 <= days < 2_950_000:
         return ""
     # Excel counts a 29 February 1900 that never was.
@@ -61,8 +53,21 @@ def column_name(index: int) -> str:
     return (column_name(index // 26 - 1) if index >= 26 else "") + chr(65 + index % 26)
 
 
+@lru_cache(maxsize=1024)
+def _column_index(letters: str) -> int:
+    if not re.fullmatch("[A-Z]{1,3}", letters):
+        raise ValueError(letters)
+    return sum((ord(c) - 64) * 26**power for power, c in enumerate(reversed(letters))) - 1
+
+
+def cell_place(reference: str) -> tuple[int, int]:
+    """Return the row and column of a reference such as `C4`, counted from 0."""
+    letters = reference.rstrip("0123456789")
+    return int(reference[len(letters) :]) - 1, _column_index(letters)
+
+
 def some(places: Iterable[object], total: int | None = None) -> str:
-    """The first few of a list, for a message."""
+    """Join the first few of a list, for a message."""
     names = [str(place) for place in places]
     more = (len(names) if total is None else total) - 5
     return ", ".join(names[:5]) + (f" and {more:,} more" if more > 0 else "")
@@ -81,10 +86,13 @@ class GridBuilder:
         return self.sheets[-1]
 
     def finish(self) -> Grid:
-        """The grid, without its empty sheets."""
+        """Return the grid, without its empty sheets."""
         self.grid.sheets = [sheet.finish() for sheet in self.sheets if sheet.rows]
         if not self.grid.sheets:
             raise FileError("The file is empty: none of its cells holds anything.")
+        self.grid.garbled = first_garbled(self.grid.sheets)
+        if self.grid.garbled:
+            self.grid.warnings.append(self.grid.garbled)
         return self.grid
 
 
@@ -101,17 +109,18 @@ class SheetBuilder:
         self._hidden_rows: list[int] = []
         self._hidden_columns: list[int] = []
         self._notes: dict[str, set[tuple[int, int]]] = {}
+        self._check_boxes: list[tuple[int, int, str]] = []
+        self._colors: dict[int, dict[int, str]] = {}
+        self._text_boxes = 0
 
     def put(
         self, row: int, column: int, text: str, *, kind: str = "", struck: bool = False
     ) -> None:
-        """`kind` is `number`, `date`, `error`, `formula` (one with no result), or blank."""
+        """Add a cell. `kind` is `number`, `date`, `error`, `formula` (with no result) or blank."""
         text = self._clean(row, column, text)
         if not text:
             return
-        if row < 0 or column < 0:
-            raise FileError(f"{self._where()}A cell lies outside the sheet: the file is damaged.")
-        if row >= len(self.rows) or column >= self.width:
+        if not (0 <= row < len(self.rows) and 0 <= column < self.width):
             self._grow(row, column)
         self._count(len(text))
         cells = self.rows[row]
@@ -138,7 +147,7 @@ class SheetBuilder:
             self.note(STRUCK, row, column)
 
     def put_row(self, row: int, texts: list[str]) -> None:
-        """A whole row of text, faster than cell by cell."""
+        """Add a whole row of text, faster than cell by cell."""
         joined = "".join(texts)
         if not joined:
             return
@@ -154,7 +163,7 @@ class SheetBuilder:
             self.rows[row] = texts
 
     def merge(self, top: int, left: int, bottom: int, right: int) -> None:
-        """A merged range, both ends included."""
+        """Add a merged range, both ends included."""
         if (bottom, right) != (top, left):
             if min(top, left) < 0:
                 raise FileError(f"{self._where()}A merged range is damaged.")
@@ -163,6 +172,35 @@ class SheetBuilder:
 
     def note(self, message: str, row: int, column: int) -> None:
         self._notes.setdefault(message, set()).add((row, column))
+
+    def annotate(self, row: int, column: int, text: str) -> None:
+        """Keep a footnote or a comment beside its cell."""
+        if text := " ".join(self._clean(row, column, text).split()):
+            self._count(len(text))
+            self._grow(row, column)
+            earlier = self.sheet.notes.get((row, column))
+            self.sheet.notes[row, column] = f"{earlier} {text}" if earlier else text
+
+    def put_check_box(self, row: int, column: int, checked: bool, label: str = "") -> None:
+        """Read a check box that floats over a cell as part of that cell."""
+        self._grow(row, column)
+        # An unchecked "AED" must not leave the word in the cell.
+        label = " ".join(self._clean(row, column, label).split()) if checked else ""
+        self._count(len(label) + 1)
+        self._check_boxes.append((row, column, f"{check_box(checked)} {label}".strip()))
+
+    def color(self, row: int, column: int, color: str) -> None:
+        """Record a cell's background, to notice where it is all that the cell says."""
+        if color and row < limits.MAX_ROWS and column < _COLORED_COLUMNS:
+            self._colors.setdefault(row, {})[column] = color
+
+    def report_text_box(self, row: int, column: int, text: str) -> None:
+        self._text_boxes += 1
+        if self._text_boxes > _TEXT_BOXES_QUOTED:
+            self.note("More text boxes were not read", row, column)
+            return
+        words = " ".join(CONTROLS.sub(" ", text[:300]).split())
+        self.warn(f"A text box at cell {column_name(column)}{row + 1} was not read: “{words}”.")
 
     def warn(self, message: str) -> None:
         self.book.grid.warnings.append(self._where() + message)
@@ -185,11 +223,32 @@ class SheetBuilder:
         for cells in self.rows:
             cells.extend([""] * (self.width - len(cells)))
         self.sheet.numbers = list(range(1, len(self.rows) + 1))
+        for row, column, box in self._check_boxes:
+            self.rows[row][column] = f"{self.rows[row][column]} {box}".strip()
         self._fill_merges()
+        self._note_colors()
         for message, places in self._notes.items():
             first = (f"{column_name(c)}{r + 1}" for r, c in sorted(places)[:5])
             self.warn(f"{message}: cell {some(first, len(places))}.")
         return self.sheet
+
+    def _note_colors(self) -> None:
+        """Note each empty cell whose color sets it apart from both its row and its column."""
+        for row, colors in self._colors.items():
+            cells = self.rows[row] if row < len(self.rows) else []
+            of_text = {colors.get(column) for column, text in enumerate(cells) if text}
+            for column, color in colors.items():
+                is_empty = column < len(cells) and not cells[column]
+                if is_empty and of_text - {color} and not self._is_band(row, column, color):
+                    self.note(COLOR_ALONE, row, column)
+
+    def _is_band(self, row: int, column: int, color: str) -> bool:
+        """Tell whether the cell's color runs on from a cell above or beside it that has text."""
+        beside = [(row - 1, column), (row + 1, column), (row, column - 1)]
+        return any(
+            self._colors.get(r, {}).get(c) == color and r < len(self.rows) and self.rows[r][c]
+            for r, c in beside
+        )
 
     def _fill_merges(self) -> None:
         sheet, room = self.sheet, len(self.rows) * self.width
@@ -210,6 +269,8 @@ class SheetBuilder:
                 for marked in (sheet.numeric, sheet.dates):
                     (marked.add if first in marked else marked.discard)(place)
                 sheet.errors.pop(place, None)
+                if first in sheet.notes:
+                    sheet.notes.setdefault(place, sheet.notes[first])
                 if first in sheet.errors:
                     sheet.errors[place] = sheet.errors[first]
 
@@ -228,6 +289,8 @@ class SheetBuilder:
         return text.strip(BLANKS)
 
     def _grow(self, row: int, column: int) -> None:
+        if row < 0 or column < 0:
+            raise FileError(f"{self._where()}A cell lies outside the sheet: the file is damaged.")
         height, width = max(row + 1, len(self.rows)), max(column + 1, self.width)
         self.book.cells += height * width - len(self.rows) * self.width
         for size, limit, unit in (

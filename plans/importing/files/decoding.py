@@ -5,6 +5,7 @@ import re
 from collections.abc import Iterator
 from typing import IO
 
+from plans.importing.files.garbling import is_utf_7
 from plans.importing.grid import FileError
 
 CHUNK = 256 * 1024
@@ -14,6 +15,7 @@ ENCODINGS = {
     "utf-8": "UTF-8",
     "utf-16-le": "UTF-16",
     "utf-16-be": "UTF-16 (big-endian)",
+    "utf-7": "UTF-7",
     "cp1252": "Windows-1252 (Western)",
     "mac-roman": "Mac Roman",
     "cp437": "DOS code page 437",
@@ -47,7 +49,7 @@ def label(encoding: str) -> str:
 
 
 def marked_encoding(head: bytes) -> tuple[str, int]:
-    """The Unicode form that a byte-order mark or the zero bytes show, and the mark's length."""
+    """Return the Unicode form that a byte-order mark or zero bytes show, and the mark's length."""
     for mark, name in _MARKS.items():
         if head.startswith(mark):
             return name, len(mark)
@@ -66,7 +68,7 @@ def marked_encoding(head: bytes) -> tuple[str, int]:
 
 
 def _fit(before: str, character: str, after: str) -> int:
-    """How likely a character is between these neighbours, in a table of codes and words."""
+    """Score how likely a character is between these neighbors, in a table of codes and words."""
     letters = [c for c in (before[-1:], after[:1]) if c.isascii() and c.isalpha()]
     if character in "\u03a9\u2126":
         # One byte is omega in one code page and ê, Ù or ½ in another: a code's shape decides.
@@ -77,15 +79,19 @@ def _fit(before: str, character: str, after: str) -> int:
         return 2
     if character in _SIGNS:
         return -2 if len(letters) == 2 else 1
-    if character in _ACCENTED and letters:
+    return _fit_of_letter(before, character, after) if letters else -2
+
+
+def _fit_of_letter(before: str, character: str, after: str) -> int:
+    if character in _ACCENTED:
         return -1 if after[:1].isupper() else 2
-    if character.lower() in _ACCENTED and letters:
+    if character.lower() in _ACCENTED:
         return -2 if before[-1:].islower() else 1
     return -2
 
 
 def guess_legacy(data: bytes) -> str:
-    """The most likely code page for bytes that are not UTF-8."""
+    """Return the most likely code page for bytes that are not UTF-8."""
     lines = b"\n".join(line for line in data.splitlines() if not line.isascii())
     scores = {}
     for name in _LEGACY:
@@ -136,6 +142,12 @@ class Decoder:
             )
         if length or chosen in ("", "utf-16", "utf-32"):
             chosen = marked or {"utf-16": "utf-16-le", "utf-32": "utf-32-le"}.get(chosen, "")
+        if not chosen and is_utf_7(head):
+            chosen = "utf-7"
+            self.warnings.append(
+                "The file was read as UTF-7, since it spells its punctuation that way. If that is "
+                "wrong, choose the encoding, or save the file as CSV UTF-8."
+            )
         self._certain = bool(chosen)
         self.encoding = chosen or "utf-8"
         self._decoder = codecs.getincrementaldecoder(self.encoding)()

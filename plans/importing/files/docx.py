@@ -1,29 +1,27 @@
 """The tables of a Word document."""
 
-from collections.abc import Iterator
+import re
 from dataclasses import dataclass, field
 from xml.etree.ElementTree import Element
 
 from plans.importing.files import limits
-from plans.importing.files.archive import Archive, attributes, is_on, settings
-from plans.importing.files.cells import GridBuilder, SheetBuilder, from_symbol_font, raised
+from plans.importing.files.archive import Archive, attributes, settings
+from plans.importing.files.cells import PICTURE, GridBuilder, SheetBuilder
 from plans.importing.files.continued import has_own_header, repeated_rows
+from plans.importing.files.docx_text import ShownText, TextReader, shown
 from plans.importing.grid import FileError, Grid
 
-_CHARACTERS = {"tab": "\t", "br": "\n", "cr": "\n", "noBreakHyphen": "-"}
-# Deleted text, and the second copy that Word keeps of each text box.
-_NOT_SHOWN = {"del", "moveFrom", "Fallback"}
 _TRACKED = {"ins", "del", "moveFrom", "moveTo"}
+_CONTINUED = re.compile(r"\(?\b(?:continued|cont\.|cont['’]d|page \d+(?: of \d+)?)\)?")
 
 
 @dataclass(slots=True)
 class _Cell:
-    text: str = ""
+    content: ShownText = field(default_factory=ShownText)
+    color: str = ""
     # Part of the cell to its left, or of the one above it.
     from_left: bool = False
     from_above: bool = False
-    struck: bool = False
-    numbered: bool = False
 
 
 @dataclass
@@ -32,14 +30,15 @@ class _Table:
     caption: str
     rows: list[list[_Cell]] = field(default_factory=list)
     tracked: bool = False
+    style: str = ""
 
     def top(self) -> list[list[str]]:
-        return [[cell.text.strip() for cell in row] for row in self.rows[:6]]
+        return [[cell.content.text.strip() for cell in row] for row in self.rows[:6]]
 
 
 def read_docx(archive: Archive, main: str) -> Grid:
     tables: list[_Table] = []
-    for piece in _pieces(archive, main):
+    for piece in _Pieces(archive, main).tables:
         if not (tables and _continue(tables[-1], piece)):
             tables.append(piece)
     if not tables:
@@ -50,93 +49,79 @@ def read_docx(archive: Archive, main: str) -> Grid:
     book = GridBuilder("docx")
     for number, table in enumerate(tables, 1):
         caption = f": {table.caption}" if 0 < len(table.caption) <= 60 else ""
-        _fill(book.sheet(f"Table {number}{caption}"), table)
+        sheet = book.sheet(f"Table {number}{caption}")
+        sheet.sheet.caption = table.caption[:300]
+        _fill(sheet, table)
     return book.finish()
 
 
-def _pieces(archive: Archive, main: str) -> list[_Table]:
-    tables: list[_Table] = []
-    nested: list[_Table] = []
-    caption, cells = "", 0
+class _Pieces:
+    """A document's tables as Word stores them, where one table may be several."""
 
-    def add_row(table: _Table, row: Element) -> None:
-        nonlocal cells
-        table.tracked |= any(part.tag in _TRACKED for part in row.iter())
-        if "del" not in settings(row, "trPr") and (read := _row(row)):
-            table.rows.append(read)
-            cells += len(read)
-            limits.check_count(len(table.rows), limits.MAX_ROWS, "rows")
-            limits.check_count(cells, limits.MAX_CELLS, "cells")
-        add_inner(row)
-
-    def add_inner(parent: Element) -> None:
-        # A table inside a cell or a text box is a table of its own.
-        for inner in _shown(parent, "tbl"):
-            nested.append(table := _Table("inside another table or a text box"))
-            for row in _shown(inner, "tr"):
-                add_row(table, row)
-
-    for element in archive.walk(main, {"tr", "p"}, starts={"tbl"}, skip={"Fallback"}):
-        if element.tag == "tbl":
-            tables.append(_Table(caption))
-            caption = ""
-        elif element.tag == "tr":
-            add_row(tables[-1], element)
-        else:
-            caption = " ".join(_paragraph(element).split()) or caption
-            add_inner(element)
-        limits.check_count(len(tables) + len(nested), limits.MAX_ROWS, "tables")
-    return [table for table in tables + nested if table.rows]
-
-
-def _shown(parent: Element, tag: str) -> Iterator[Element]:
-    """The outermost such elements, through content controls, links and insertions."""
-    for child in parent:
-        if child.tag == tag:
-            yield child
-        elif child.tag not in _NOT_SHOWN and child.tag != "tbl":
-            yield from _shown(child, tag)
-
-
-def _row(row: Element) -> list[_Cell]:
-    cells: list[_Cell] = []
-
-    def pad(count: int, *, from_left: bool) -> None:
-        limits.check_count(len(cells) + count, limits.MAX_COLUMNS, "columns")
-        cells.extend(_Cell(from_left=from_left) for _ in range(count))
-
-    pad(int(settings(row, "trPr").get("gridBefore", 0)), from_left=False)
-    for element in _shown(row, "tc"):
-        given, paragraphs = settings(element, "tcPr"), list(_shown(element, "p"))
-        fonts = [settings(run, "rPr") for run in _shown(element, "r") if run.findtext("t")]
-        cells.append(
-            _Cell(
-                "\n".join(map(_paragraph, paragraphs)),
-                from_left=given.get("hMerge", "restart") != "restart",
-                from_above=given.get("vMerge", "restart") != "restart",
-                struck=any(is_on(f.get("strike")) or is_on(f.get("dstrike")) for f in fonts),
-                numbered=any("numPr" in settings(p, "pPr") for p in paragraphs),
-            )
-        )
-        pad(int(given.get("gridSpan", 1)) - 1, from_left=True)
-    return cells
-
-
-def _paragraph(paragraph: Element) -> str:
-    text = ""
-    for run in _shown(paragraph, "r"):
-        font, piece = settings(run, "rPr"), ""
-        if is_on(font.get("vanish")):
-            continue
-        for part in run:
-            if part.tag == "sym":
-                piece += from_symbol_font(chr(int(attributes(part)["char"], 16)))
+    def __init__(self, archive: Archive, main: str) -> None:
+        self._text = TextReader(archive, main)
+        self._nested: list[_Table] = []
+        self._cells = 0
+        outer: list[_Table] = []
+        caption = ""
+        for element in archive.walk(main, {"tr", "p", "tblPr"}, starts={"tbl"}, skip={"Fallback"}):
+            if element.tag == "tbl":
+                outer.append(_Table(caption))
+                caption = ""
+            elif element.tag == "tblPr":
+                for style in element.iterfind("tblStyle"):
+                    outer[-1].style = attributes(style).get("val", "")
+            elif element.tag == "tr":
+                self._add_row(outer[-1], element)
             else:
-                piece += part.text or "" if part.tag == "t" else _CHARACTERS.get(part.tag, "")
-        if any(attributes(f).get("ascii") == "Symbol" for f in run.iterfind("rPr/rFonts")):
-            piece = from_symbol_font(piece)
-        text += raised(piece) if font.get("vertAlign") == "superscript" else piece
-    return text
+                caption = " ".join(self._text.read(element).text.split()) or caption
+                self._add_nested(element)
+            limits.check_count(len(outer) + len(self._nested), limits.MAX_ROWS, "tables")
+        self.tables = [table for table in outer + self._nested if table.rows]
+
+    def _add_row(self, table: _Table, row: Element) -> None:
+        table.tracked |= any(part.tag in _TRACKED for part in row.iter())
+        if "del" not in settings(row, "trPr") and (cells := self._read_row(row, table.style)):
+            table.rows.append(cells)
+            self._cells += len(cells)
+            limits.check_count(len(table.rows), limits.MAX_ROWS, "rows")
+            limits.check_count(self._cells, limits.MAX_CELLS, "cells")
+        self._add_nested(row)
+
+    def _add_nested(self, parent: Element) -> None:
+        """Add each table inside a cell or a text box as a table of its own."""
+        for inner in shown(parent, "tbl"):
+            table = _Table("inside another table or a text box")
+            self._nested.append(table)
+            for row in shown(inner, "tr"):
+                self._add_row(table, row)
+
+    def _read_row(self, row: Element, table_style: str) -> list[_Cell]:
+        cells: list[_Cell] = []
+
+        def pad(count: int, *, from_left: bool) -> None:
+            limits.check_count(len(cells) + count, limits.MAX_COLUMNS, "columns")
+            cells.extend(_Cell(from_left=from_left) for _ in range(count))
+
+        pad(int(settings(row, "trPr").get("gridBefore", 0)), from_left=False)
+        for element in shown(row, "tc"):
+            given = settings(element, "tcPr")
+            cells.append(
+                _Cell(
+                    self._text.read(element, table_style),
+                    color=_color(element),
+                    from_left=given.get("hMerge", "restart") != "restart",
+                    from_above=given.get("vMerge", "restart") != "restart",
+                )
+            )
+            pad(int(given.get("gridSpan", 1)) - 1, from_left=True)
+        return cells
+
+
+def _color(cell: Element) -> str:
+    shading = cell.find("tcPr/shd")
+    color = "" if shading is None else attributes(shading).get("fill", "").upper()
+    return "" if color in ("AUTO", "FFFFFF") else color
 
 
 def _continue(table: _Table, piece: _Table) -> bool:
@@ -144,18 +129,30 @@ def _continue(table: _Table, piece: _Table) -> bool:
     ours, theirs = table.top(), piece.top()
     repeated = repeated_rows(ours, theirs)
     if piece.caption:
-        # Under a new caption, rows that start over are another table: another zone's, say.
-        following = [row[0] for row in theirs[repeated : repeated + 1]]
-        starts_over = repeated > 1 and not following
-        starts_over |= any(row[0] in following for row in ours if row[0])
-        starts_over |= any(row[0][:1].isdigit() for row in theirs[:repeated])
-        if not repeated or starts_over:
-            return False
-    elif not repeated and (len(ours[-1]) != len(theirs[0]) or has_own_header(ours, theirs)):
-        return False
-    table.rows += piece.rows[repeated:]
-    table.tracked |= piece.tracked
-    return True
+        # Under a new caption it is another table: another zone's, say.
+        is_same = _subject(piece.caption) in ("", _subject(table.caption))
+        goes_on = is_same and repeated > 0 and not _starts_over(ours, theirs, repeated)
+    else:
+        fits = len(ours[-1]) == len(theirs[0]) and not has_own_header(ours, theirs)
+        goes_on = repeated > 0 or fits
+    if goes_on:
+        table.rows += piece.rows[repeated:]
+        table.tracked |= piece.tracked
+    return goes_on
+
+
+def _subject(caption: str) -> str:
+    """Return a caption's words without those that only say that the table goes on."""
+    return " ".join(re.findall(r"\w+", _CONTINUED.sub("", caption.casefold())))
+
+
+def _starts_over(ours: list[list[str]], theirs: list[list[str]], repeated: int) -> bool:
+    """Tell whether the piece repeats the table's first codes, and not only its header."""
+    if any(row[0][:1].isdigit() for row in theirs[:repeated]):
+        return True
+    if repeated == len(theirs):
+        return repeated > 1
+    return any(row[0] and row[0] == theirs[repeated][0] for row in ours)
 
 
 def _fill(sheet: SheetBuilder, table: _Table) -> None:
@@ -171,9 +168,7 @@ def _fill(sheet: SheetBuilder, table: _Table) -> None:
                 firsts.append(above[column])
             else:
                 firsts.append((row, column))
-                sheet.put(row, column, cell.text, struck=cell.struck)
-                if cell.numbered:
-                    sheet.note("Word's automatic numbers and bullets were not read", row, column)
+                _put(sheet, row, column, cell)
                 continue
             ends[firsts[-1]] = row, column
         above = firsts
@@ -181,3 +176,15 @@ def _fill(sheet: SheetBuilder, table: _Table) -> None:
         sheet.merge(*first, *last)
     if table.tracked:
         sheet.warn("The table has tracked changes. It was read as if all of them were accepted.")
+
+
+def _put(sheet: SheetBuilder, row: int, column: int, cell: _Cell) -> None:
+    content = cell.content
+    sheet.put(row, column, content.text, struck=content.struck)
+    sheet.color(row, column, cell.color)
+    for note in content.notes:
+        sheet.annotate(row, column, note)
+    if content.numbered:
+        sheet.note("Word's automatic numbers and bullets were not read", row, column)
+    if content.has_picture:
+        sheet.note(PICTURE, row, column)

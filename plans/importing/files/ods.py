@@ -1,7 +1,8 @@
 """OpenDocument spreadsheets. They repeat rows and cells by a count, which is never trusted."""
 
 import re
-from dataclasses import dataclass, field
+from bisect import bisect
+from collections.abc import Callable
 from xml.etree.ElementTree import Element
 
 from plans.importing.files import limits
@@ -9,64 +10,80 @@ from plans.importing.files.archive import Archive, attributes
 from plans.importing.files.cells import (
     BLANKS,
     CONTROLS,
+    CONTROLS_UNREAD,
+    DISGUISED,
+    PICTURE,
     GridBuilder,
     SheetBuilder,
     iso_date_text,
     number_text,
-    raised,
 )
 from plans.importing.files.formats import PASSWORD
+from plans.importing.files.symbols import from_font, raised
 from plans.importing.grid import FileError, Grid
 
 _ERROR = re.compile(r"#[A-Z/0]+[!?]?|Err:\d+")
+_DRAWINGS = {"frame", "custom-shape", "rect", "ellipse", "g"}
+_CHECK_BOXES = {"checkbox", "radio"}
+_DEEPEST_STYLE = 20
+# A color that repeats further than this belongs to the whole row or column.
+_COLORED_REPEATS = 10
 
 
-@dataclass
 class _Styles:
-    """The names of the styles that change what a cell means."""
+    """Each style's properties, with those that it inherits."""
 
-    hidden: set[str] = field(default_factory=set)
-    struck: set[str] = field(default_factory=set)
-    raised: set[str] = field(default_factory=set)
+    def __init__(self) -> None:
+        self._own: dict[str, dict[str, str]] = {}
+        self._resolved: dict[str, dict[str, str]] = {}
 
     def add(self, style: Element) -> None:
-        name = attributes(style).get("name", "")
+        limits.check_count(len(self._own), limits.MAX_STYLES, "cell styles")
+        given = attributes(style)
         properties = {key: value for child in style for key, value in attributes(child).items()}
-        if properties.get("display") == "false":
-            self.hidden.add(name)
-        if properties.get("text-line-through-style", "none") != "none":
-            self.struck.add(name)
-        if re.match("super|[1-9]", properties.get("text-position", "")):
-            self.raised.add(name)
+        self._own[given.get("name", "")] = {**properties, **given}
+
+    def __getitem__(self, name: str) -> dict[str, str]:
+        if name not in self._resolved:
+            found: dict[str, str] = {}
+            ancestor = name
+            for _ in range(_DEEPEST_STYLE):
+                own = self._own.get(ancestor, {})
+                found, ancestor = own | found, own.get("parent-style-name", "")
+            self._resolved[name] = found
+        return self._resolved[name]
+
+
+def _is_struck(style: dict[str, str]) -> bool:
+    return style.get("text-line-through-style", "none") != "none"
+
+
+def _as_shown(text: str, style: dict[str, str]) -> str:
+    # LibreOffice tells two uses of one font apart by a number.
+    text = from_font(re.sub(r"(?<=[a-z])\d+$", "", style.get("font-name", "")), text)
+    return raised(text) if re.match("super|[1-9]", style.get("text-position", "")) else text
 
 
 def read_ods(archive: Archive) -> Grid:
     if b"encryption-data" in archive.head("META-INF/manifest.xml"):
         raise FileError(PASSWORD)
     book, styles = GridBuilder("ods"), _Styles()
-    row = column = 0
+    if "styles.xml" in archive:
+        for style in archive.walk("styles.xml", {"style"}):
+            styles.add(style)
+    tables: list[_Table] = []
+    wanted = {"style", *_Table.READERS}
     for element in archive.walk(
-        "content.xml",
-        {"style", "table-row", "table-column"},
-        starts={"table"},
-        skip={"shapes", "tracked-changes", "dde-links"},
+        "content.xml", wanted, starts={"table"}, skip={"tracked-changes", "dde-links"}
     ):
-        given = attributes(element)
-        hidden = given.get("visibility", "visible") != "visible"
         if element.tag == "style":
             styles.add(element)
         elif element.tag == "table":
-            book.sheet(given.get("name", ""), hidden=given.get("style-name") in styles.hidden)
-            row = column = 0
-        elif element.tag == "table-column":
-            columns = range(column, column := column + _count(given, "columns-repeated"))
-            if hidden:
-                book.sheets[-1].hide(columns=columns)
+            given = attributes(element)
+            hidden = styles[given.get("style-name", "")].get("display") == "false"
+            tables.append(_Table(book.sheet(given.get("name", ""), hidden=hidden), styles))
         else:
-            rows = range(row, row := row + _count(given, "rows-repeated"))
-            if hidden:
-                book.sheets[-1].hide(rows=rows)
-            _read_row(element, rows, book.sheets[-1], styles)
+            _Table.READERS[element.tag](tables[-1], element)
     return book.finish()
 
 
@@ -74,32 +91,144 @@ def _count(given: dict[str, str], name: str) -> int:
     return max(int(given.get(f"number-{name}", 1)), 1)
 
 
-def _read_row(element: Element, rows: range, sheet: SheetBuilder, styles: _Styles) -> None:
-    end = 0
-    for cell in element:
-        given = attributes(cell)
-        columns = range(end, end := end + _count(given, "columns-repeated"))
-        if cell.tag != "table-cell":
-            continue
-        text, kind = _value(cell, given, styles)
+def _is_hidden(given: dict[str, str]) -> bool:
+    return given.get("visibility", "visible") != "visible"
+
+
+class _Table:
+    """Reads one sheet's elements, in their order."""
+
+    def __init__(self, sheet: SheetBuilder, styles: _Styles) -> None:
+        self._sheet, self._styles = sheet, styles
+        self._next_row = 0
+        # Where each run of columns ends, and the style of its cells that name none.
+        self._column_ends: list[int] = []
+        self._column_styles: list[str] = []
+        self._check_boxes: dict[str, dict[str, str]] = {}
+
+    def _add_columns(self, element: Element) -> None:
+        given = attributes(element)
+        start = self._column_ends[-1] if self._column_ends else 0
+        columns = range(start, start + _count(given, "columns-repeated"))
+        if start < limits.MAX_COLUMNS:
+            self._column_ends.append(columns.stop)
+            self._column_styles.append(given.get("default-cell-style-name", ""))
+        if _is_hidden(given):
+            self._sheet.hide(columns=columns)
+
+    def _add_check_box(self, element: Element) -> None:
+        limits.check_count(len(self._check_boxes), limits.MAX_ROWS, "check boxes")
+        given = attributes(element)
+        self._check_boxes[given.get("id", "")] = given
+
+    def _add_floating(self, element: Element) -> None:
+        """Report what is anchored to the page, and so belongs to no cell."""
+        if len(element):
+            words = " ".join(_words(element).split())[:300]
+            quoted = f": “{CONTROLS.sub(' ', words)}”" if words else ""
+            self._sheet.warn(f"Drawings or controls that lie over the sheet were not read{quoted}.")
+
+    def _add_rows(self, element: Element) -> None:
+        given = attributes(element)
+        rows = range(self._next_row, self._next_row + _count(given, "rows-repeated"))
+        self._next_row = rows.stop
+        if _is_hidden(given):
+            self._sheet.hide(rows=rows)
+        columns = range(0)
+        for cell in element:
+            repeats = _count(attributes(cell), "columns-repeated")
+            columns = range(columns.stop, columns.stop + repeats)
+            if cell.tag == "table-cell":
+                self._add_cells(cell, rows, columns, given.get("default-cell-style-name", ""))
+
+    READERS: dict[str, Callable[["_Table", Element], None]] = {
+        "table-column": _add_columns,
+        "table-row": _add_rows,
+        "shapes": _add_floating,
+        **dict.fromkeys(_CHECK_BOXES, _add_check_box),
+    }
+
+    def _style_at(self, column: int, named: str) -> dict[str, str]:
+        index = bisect(self._column_ends, column)
+        if not named and index < len(self._column_styles):
+            named = self._column_styles[index]
+        return self._styles[named]
+
+    def _add_cells(self, cell: Element, rows: range, columns: range, row_style: str) -> None:
+        """Add one stored cell, which stands for every cell in these rows and columns."""
+        sheet, given = self._sheet, attributes(cell)
+        named = given.get("style-name") or row_style
         down, across = _count(given, "rows-spanned") - 1, _count(given, "columns-spanned") - 1
-        struck = bool(styles.struck) and any(
-            attributes(part).get("style-name") in styles.struck for part in cell.iter()
-        )
+        style = self._style_at(columns[0], named)
+        for overlay in cell:
+            self._add_overlay(overlay, rows[0], columns[0])
+        color = style.get("background-color", "transparent").lower()
+        if color not in ("transparent", "#ffffff"):
+            for column in columns[:_COLORED_REPEATS]:
+                sheet.color(rows[0], column, color)
+        shown = self._text(cell, style).removeprefix("\n")
+        text, kind = _value(cell, given, shown)
         if not CONTROLS.sub("", text).strip(BLANKS):
             sheet.merge(rows[0], columns[0], rows[0] + down, columns[0] + across)
-            continue
+            return
+        if kind == "number" and re.search("[A-DF-Za-z]", shown):
+            sheet.note(DISGUISED, rows[0], columns[0])
+        spans = (attributes(span).get("style-name", "") for span in cell.iterfind("./p//span"))
+        partly_struck = any(_is_struck(self._styles[name]) for name in spans)
         # From the far corner, so that a count over the limit is refused before any work.
         for row in reversed(rows):
             for column in reversed(columns):
+                struck = partly_struck or _is_struck(self._style_at(column, named))
                 sheet.put(row, column, text, kind=kind, struck=struck)
                 sheet.merge(row, column, row + down, column + across)
 
+    def _add_overlay(self, element: Element, row: int, column: int) -> None:
+        sheet = self._sheet
+        if element.tag == "annotation":
+            sheet.annotate(row, column, _words(element))
+        elif element.tag == "control":
+            box = self._check_boxes.get(attributes(element).get("control", ""))
+            if box is None:
+                sheet.note(CONTROLS_UNREAD, row, column)
+            else:
+                state = box.get("current-state", box.get("current-selected"))
+                sheet.put_check_box(row, column, state in ("checked", "true"), box.get("label", ""))
+        elif element.tag in _DRAWINGS and _words(element).strip():
+            sheet.report_text_box(row, column, _words(element))
+        elif element.tag in _DRAWINGS:
+            sheet.note(PICTURE, row, column)
 
-def _value(cell: Element, given: dict[str, str], styles: _Styles) -> tuple[str, str]:
-    shown = _text(cell, styles).removeprefix("\n")
+    def _text(self, element: Element, style: dict[str, str]) -> str:
+        if element.tag == "table-cell":
+            return "".join("\n" + self._text(p, style) for p in element if p.tag in ("p", "h"))
+        text = _as_shown(element.text or "", style)
+        for child in element:
+            text += self._inline(child, style) + _as_shown(child.tail or "", style)
+            limits.check_count(len(text), limits.MAX_CELL_CHARACTERS, "characters in one cell")
+        return text
+
+    def _inline(self, element: Element, style: dict[str, str]) -> str:
+        given = attributes(element)
+        if element.tag == "s":
+            return " " * min(int(given.get("c", 1)), limits.MAX_CELL_CHARACTERS)
+        if element.tag == "tab":
+            return "\t"
+        if element.tag == "line-break":
+            return "\n"
+        if element.tag == "annotation":
+            return ""
+        return self._text(element, style | self._styles[given.get("style-name", "")])
+
+
+def _words(element: Element) -> str:
+    return " ".join("".join(paragraph.itertext()) for paragraph in element.iter("p"))
+
+
+def _value(cell: Element, given: dict[str, str], shown: str) -> tuple[str, str]:
+    """Return a cell's text, and its kind as `SheetBuilder.put` takes it."""
     stored = given.get("value-type", "")
-    if stored == "error" or ("formula" in given and _ERROR.fullmatch(shown)):
+    is_formula = "formula" in given
+    if stored == "error" or (is_formula and _ERROR.fullmatch(shown)):
         return shown or "#ERROR", "error"
     if stored in ("float", "percentage", "currency") and "value" in given:
         return number_text(float(given["value"])), "number"
@@ -107,25 +236,6 @@ def _value(cell: Element, given: dict[str, str], styles: _Styles) -> tuple[str, 
         return iso_date_text(given["date-value"]), "date"
     if stored == "boolean":
         return given.get("boolean-value", shown).upper(), ""
-    if "formula" in given and not len(cell) and stored != "string":
+    if is_formula and not len(cell) and stored != "string":
         return "=" + given["formula"].partition("=")[2], "formula"
     return given.get("string-value") or shown, "date" if stored == "time" else ""
-
-
-def _text(element: Element, styles: _Styles) -> str:
-    in_cell = element.tag == "table-cell"
-    text = "" if in_cell else element.text or ""
-    for child in element:
-        given = attributes(child)
-        if in_cell:
-            text += "\n" + _text(child, styles) if child.tag in ("p", "h") else ""
-        elif child.tag == "s":
-            text += " " * min(int(given.get("c", 1)), limits.MAX_CELL_CHARACTERS)
-        elif child.tag in ("tab", "line-break"):
-            text += "\t" if child.tag == "tab" else "\n"
-        elif child.tag != "annotation":
-            inner = _text(child, styles)
-            text += raised(inner) if given.get("style-name") in styles.raised else inner
-        text += "" if in_cell else child.tail or ""
-        limits.check_count(len(text), limits.MAX_CELL_CHARACTERS, "characters in one cell")
-    return text

@@ -5,13 +5,14 @@ import io
 import xlrd
 
 from plans.importing.files.cells import (
+    DISGUISED,
     GridBuilder,
     SheetBuilder,
     number_text,
-    raised,
     serial_date_text,
 )
 from plans.importing.files.formats import PASSWORD, USE_INSTEAD
+from plans.importing.files.xlsx_styles import Font, disguises
 from plans.importing.grid import FileError, Grid
 
 
@@ -42,26 +43,38 @@ def read_xls(data: bytes) -> Grid:
 
 
 def _read_sheet(workbook: xlrd.Book, source: xlrd.sheet.Sheet, sheet: SheetBuilder) -> None:
-    fonts = workbook.font_list
     for row in range(source.nrows):
         for column, cell in enumerate(source.row(row)):
-            if cell.value == "":
-                continue
-            text, kind = _value(cell, from_1904=bool(workbook.datemode))
-            struck = fonts[workbook.xf_list[cell.xf_index].font_index].struck_out
-            runs = source.rich_text_runlist_map.get((row, column), [])
-            ends = [start for start, _ in runs[1:]] + [len(text)]
-            for (start, font), end in zip(runs, ends, strict=False):
-                struck |= fonts[font].struck_out
-                if fonts[font].escapement == 1:
-                    text = text[:start] + raised(text[start:end]) + text[end:]
-            sheet.put(row, column, text, kind=kind, struck=bool(struck))
+            if cell.value != "":
+                _read_cell(workbook, source, sheet, row, column)
+    for (row, column), comment in source.cell_note_map.items():
+        sheet.annotate(row, column, comment.text)
     for top, bottom, left, right in source.merged_cells:
         sheet.merge(top, left, bottom - 1, right - 1)
     for row in sorted(r for r, info in source.rowinfo_map.items() if info.hidden):
         sheet.hide(rows=range(row, row + 1))
     for column in sorted(c for c, info in source.colinfo_map.items() if info.hidden):
         sheet.hide(columns=range(column, column + 1))
+
+
+def _read_cell(
+    workbook: xlrd.Book, source: xlrd.sheet.Sheet, sheet: SheetBuilder, row: int, column: int
+) -> None:
+    cell = source.cell(row, column)
+    style = workbook.xf_list[cell.xf_index]
+    text, kind = _value(cell, from_1904=bool(workbook.datemode))
+    runs = [(0, style.font_index), *source.rich_text_runlist_map.get((row, column), [])]
+    ends = [start for start, _ in runs[1:]] + [len(text)]
+    shown, struck = "", False
+    for (start, index), end in zip(runs, ends, strict=True):
+        stored = workbook.font_list[index]
+        font = Font(stored.name, bool(stored.struck_out), stored.escapement == 1)
+        shown += text[start:end] if kind else font.show(text[start:end])
+        struck |= font.struck
+    sheet.put(row, column, shown, kind=kind, struck=struck)
+    number_format = workbook.format_map.get(style.format_key)
+    if number_format and disguises(number_format.format_str or ""):
+        sheet.note(DISGUISED, row, column)
 
 
 def _value(cell: xlrd.sheet.Cell, *, from_1904: bool) -> tuple[str, str]:

@@ -6,37 +6,34 @@ formulas in one pass without first building a sheet's whole rectangle.
 
 import re
 from dataclasses import dataclass
-from functools import lru_cache
 from xml.etree.ElementTree import Element
 
 from plans.importing.files import limits
-from plans.importing.files.archive import Archive, attributes, is_on, settings
+from plans.importing.files.archive import Archive, attributes, is_on
 from plans.importing.files.cells import (
+    DISGUISED,
     GridBuilder,
     SheetBuilder,
-    from_symbol_font,
+    cell_place,
     iso_date_text,
     number_text,
-    raised,
     serial_date_text,
 )
+from plans.importing.files.xlsx_overlays import read_overlays
+from plans.importing.files.xlsx_styles import CellStyle, Font, Styles, read_styles
 from plans.importing.grid import FileError, Grid
 
-# ECMA-376 part 1, 18.8.30, with the East Asian ones.
-_DATE_FORMATS = {*range(14, 23), *range(27, 37), *range(45, 48), *range(50, 59)}
 _ESCAPE = re.compile("(?:_x[0-9A-Fa-f]{4}_)+")
 
 
-@dataclass(frozen=True)
-class _Style:
-    date: bool = False
-    struck: bool = False
+# A string's pieces, each with its own font if it has one.
+_RichText = list[tuple[str, Font | None]]
 
 
 @dataclass
 class _Workbook:
-    strings: list[tuple[str, bool]]
-    styles: list[_Style]
+    strings: list[_RichText]
+    styles: Styles
     from_1904: bool
     # Programs that write formulas without working them out store 0 and ask for this.
     uncalculated: bool
@@ -55,7 +52,7 @@ def read_xlsx(archive: Archive, main: str) -> Grid:
             properties |= element.attrib
     workbook = _Workbook(
         strings=_strings(archive, parts.get("sharedStrings", "")),
-        styles=_styles(archive, parts.get("styles", "")),
+        styles=read_styles(archive, parts.get("styles", "")),
         from_1904=is_on(properties.get("date1904")),
         uncalculated=is_on(properties.get("fullCalcOnLoad")),
     )
@@ -65,10 +62,11 @@ def read_xlsx(archive: Archive, main: str) -> Grid:
         if kind == "worksheet":
             sheet = book.sheet(entry["name"], hidden=entry.get("state", "visible") != "visible")
             _read_sheet(archive, part, sheet, workbook)
+            read_overlays(archive, part, sheet)
     return book.finish()
 
 
-def _strings(archive: Archive, part: str) -> list[tuple[str, bool]]:
+def _strings(archive: Archive, part: str) -> list[_RichText]:
     strings = []
     for item in archive.walk(part, {"si"}) if part in archive else ():
         strings.append(_rich_text(item))
@@ -76,19 +74,16 @@ def _strings(archive: Archive, part: str) -> list[tuple[str, bool]]:
     return strings
 
 
-def _rich_text(item: Element) -> tuple[str, bool]:
-    """A string, and whether some of it is struck out."""
-    text, struck = "", False
+def _rich_text(item: Element) -> _RichText:
+    pieces: _RichText = []
     for child in item:
         if child.tag == "t":
-            text += _unescaped(child.text or "")
+            pieces.append((_unescaped(child.text or ""), None))
         elif child.tag == "r":
-            piece, font = _unescaped(child.findtext("t", "")), settings(child, "rPr")
-            if font.get("rFont") == "Symbol":
-                piece = from_symbol_font(piece)
-            text += raised(piece) if font.get("vertAlign") == "superscript" else piece
-            struck |= is_on(font.get("strike"))
-    return text, struck
+            properties = child.find("rPr")
+            font = None if properties is None else Font.of(properties)
+            pieces.append((_unescaped(child.findtext("t", "")), font))
+    return pieces
 
 
 def _unescaped(text: str) -> str:
@@ -98,87 +93,91 @@ def _unescaped(text: str) -> str:
     return _ESCAPE.sub(characters, text) if "_x" in text else text
 
 
-def _styles(archive: Archive, part: str) -> list[_Style]:
-    dates, struck, styles = set(_DATE_FORMATS), set(), []
-    section, font = "", 0
-    sections = {"numFmts", "fonts", "cellStyleXfs", "cellXfs", "dxfs"}
-    items = archive.walk(part, {"numFmt", "font", "xf"}, starts=sections) if part in archive else ()
-    for item in items:
-        if item.tag in sections:
-            section = item.tag
-        elif section == "numFmts":
-            bare = re.sub(r'"[^"]*"|\[[^\[\]]*\]|[\\_*].', "", item.get("formatCode", "")[:255])
-            is_date = re.search("[dmyhs]", bare, re.IGNORECASE)
-            (dates.add if is_date else dates.discard)(int(item.get("numFmtId", 0)))
-        elif section == "fonts":
-            if any(is_on(strike.get("val", "")) for strike in item.iter("strike")):
-                struck.add(font)
-            font += 1
-        elif section == "cellXfs":
-            number_format, font_id = int(item.get("numFmtId", 0)), int(item.get("fontId", 0))
-            styles.append(_Style(number_format in dates, font_id in struck))
-            limits.check_count(len(styles), limits.MAX_STYLES, "cell styles")
-    return styles
-
-
-@lru_cache(maxsize=1024)
-def _column(letters: str) -> int:
-    if not re.fullmatch("[A-Z]{1,3}", letters):
-        raise ValueError(letters)
-    return sum((ord(c) - 64) * 26**power for power, c in enumerate(reversed(letters))) - 1
-
-
-def _place(reference: str) -> tuple[int, int]:
-    letters = reference.rstrip("0123456789")
-    return int(reference[len(letters) :]) - 1, _column(letters)
-
-
 def _read_sheet(archive: Archive, part: str, sheet: SheetBuilder, workbook: _Workbook) -> None:
     row = -1
-    for element in archive.walk(part, {"row", "mergeCell", "col"}, skip={"extLst", "anchor"}):
+    wanted = {"row", "mergeCell", "col", "conditionalFormatting"}
+    for element in archive.walk(part, wanted, skip={"extLst", "anchor"}):
         hidden = is_on(element.get("hidden"))
         if element.tag == "row":
-            row, column = int(element.get("r", row + 2)) - 1, -1
+            row = int(element.get("r") or row + 2) - 1
             if hidden:
                 sheet.hide(rows=range(row, row + 1))
-            for cell in element:
-                reference = cell.get("r")
-                row, column = _place(reference) if reference else (row, column + 1)
-                if len(cell):
-                    _read_cell(cell, row, column, sheet, workbook)
+            row = _read_row(element, row, sheet, workbook)
         elif element.tag == "mergeCell":
             first, _, last = element.get("ref", "").partition(":")
-            sheet.merge(*_place(first), *_place(last or first))
+            sheet.merge(*cell_place(first), *cell_place(last or first))
+        elif element.tag == "conditionalFormatting":
+            _report_conditional(element, sheet, workbook.styles)
         elif hidden:
             sheet.hide(columns=range(int(element.get("min", 1)) - 1, int(element.get("max", 0))))
 
 
+def _report_conditional(formatting: Element, sheet: SheetBuilder, styles: Styles) -> None:
+    used = (int(rule.get("dxfId") or -1) for rule in formatting)
+    if any(0 <= index < len(styles.conditional) and styles.conditional[index] for index in used):
+        first = re.split("[: ]", formatting.get("sqref", "").replace("$", ""))[0]
+        message = "Conditional formatting may strike out or hide text, and was not applied, from"
+        sheet.note(message, *cell_place(first if first[-1].isdigit() else f"{first}1"))
+
+
+def _read_row(element: Element, row: int, sheet: SheetBuilder, workbook: _Workbook) -> int:
+    """Read a row's cells, and return the row that the last one says it is in."""
+    column = -1
+    for cell in element:
+        reference = cell.get("r")
+        row, column = cell_place(reference) if reference else (row, column + 1)
+        style = workbook.styles.of(cell)
+        if style.color:
+            sheet.color(row, column, style.color)
+        if len(cell):
+            _read_cell(cell, row, column, style, sheet, workbook)
+    return row
+
+
 def _read_cell(
-    cell: Element, row: int, column: int, sheet: SheetBuilder, workbook: _Workbook
+    cell: Element, row: int, column: int, style: CellStyle, sheet: SheetBuilder, workbook: _Workbook
 ) -> None:
-    stored, value, formula = cell.get("t", "n"), cell.findtext("v"), cell.findtext("f")
-    index = int(cell.get("s", 0))
-    style = workbook.styles[index] if index < len(workbook.styles) else _Style()
-    kind, struck = "", False
+    pieces, kind = _value(cell, style, workbook)
+    text, struck = "", False
+    for piece, own_font in pieces:
+        font = own_font or style.font
+        text += piece if kind else font.show(piece)
+        struck |= font.struck or style.font.struck
+    sheet.put(row, column, text, kind=kind, struck=struck)
+    if style.disguised and text:
+        sheet.note(DISGUISED, row, column)
+
+
+def _value(cell: Element, style: CellStyle, workbook: _Workbook) -> tuple[_RichText, str]:
+    """Return a cell's text, and its kind as `SheetBuilder.put` takes it."""
+    stored, value, formula = cell.get("t") or "n", cell.findtext("v"), cell.findtext("f")
     if (inline := cell.find("is")) is not None:
-        text, struck = _rich_text(inline)
-    elif formula is not None and (
-        value is None or (stored == "n" and (not value or (value == "0" and workbook.uncalculated)))
-    ):
-        text, kind = f"={formula}", "formula"
-    elif not value:
-        return
-    elif stored == "s":
+        return _rich_text(inline), ""
+    if formula is not None and _lacks_result(stored, value, workbook):
+        return [(f"={formula}", None)], "formula"
+    if not value:
+        return [], ""
+    if stored == "s":
         if not 0 <= int(value) < len(workbook.strings):
             raise FileError("The workbook is damaged: the text of some cells is missing.")
-        text, struck = workbook.strings[int(value)]
-    elif stored == "n":
-        date = style.date and serial_date_text(float(value), from_1904=workbook.from_1904)
-        text, kind = (date, "date") if date else (number_text(float(value)), "number")
-    elif stored == "b":
-        text = "TRUE" if is_on(value) else "FALSE"
-    elif stored == "d":
-        text, kind = iso_date_text(value), "date"
-    else:
-        text, kind = _unescaped(value), "error" if stored == "e" else ""
-    sheet.put(row, column, text, kind=kind, struck=struck or style.struck)
+        return workbook.strings[int(value)], ""
+    text, kind = _plain_value(stored, value, style, workbook)
+    return [(text, None)], kind
+
+
+def _lacks_result(stored: str, value: str | None, workbook: _Workbook) -> bool:
+    if value is None:
+        return True
+    return stored == "n" and (not value or (value == "0" and workbook.uncalculated))
+
+
+def _plain_value(stored: str, value: str, style: CellStyle, workbook: _Workbook) -> tuple[str, str]:
+    if stored == "n":
+        if style.date and (date := serial_date_text(float(value), from_1904=workbook.from_1904)):
+            return date, "date"
+        return number_text(float(value)), "number"
+    if stored == "b":
+        return ("TRUE" if is_on(value) else "FALSE"), ""
+    if stored == "d":
+        return iso_date_text(value), "date"
+    return _unescaped(value), "error" if stored == "e" else ""

@@ -9,7 +9,7 @@ from pdfplumber.page import Page
 from pdfplumber.table import merge_edges
 
 from plans.importing.files import limits
-from plans.importing.files.cells import from_symbol_font, raised
+from plans.importing.files.symbols import from_symbol_font, raised
 
 # Points within which two rules are the same rule.
 SNAP = 3
@@ -57,38 +57,60 @@ class Piece:
 
 
 def read_runs(page: Page) -> list[Run]:
+    """Gather a page's letters into runs."""
     runs: list[Run] = []
     last: Shape | None = None
     for char in page.chars:
-        text = UNREADABLE if char["text"].startswith("(cid:") else char["text"]
-        text = text.translate(_LIGATURES)
-        if "\uf020" <= text <= "\uf0ff" or (char["fontname"] == "Symbol" and text in "W£‡"):
-            # Where the font is not embedded, pdfminer reads its 0xB3 as a Latin font's.
-            text = from_symbol_font(text.replace("‡", "\xb3"))
+        text = _letter(char)
         if not text:
             continue
-        if last and (gap := _gap(last, char, runs[-1])) is not None:
-            run = runs[-1]
-            if gap > 0.15 * run.size and not (text.isspace() or run.text[-1].isspace()):
-                run.text += " "
-                run.widths.append(gap)
-            middle = (char["top"] + char["bottom"]) / 2
-            small = run.upright and char["size"] < 0.9 * run.size
-            if small and middle < run.middle - 0.1 * run.size:
-                text = raised(text)
+        gap = _gap(last, char, runs[-1]) if last else None
+        if gap is not None:
+            _continue_run(runs[-1], char, text, gap)
         elif text.isspace():
             last = None
             continue
         else:
-            middle = (char["top"] + char["bottom"]) / 2
             size = char["height" if char["upright"] else "width"]
-            runs.append(run := Run("", char["x0"], char["x1"], middle, size, [], char["upright"]))
-        run.text += text
-        run.widths += [char["width"] / len(text)] * len(text)
-        if not text.isspace():
-            run.right = max(run.right, char["x1"])
-        last = None if run.text[-2:].isspace() else char
-    # Some programs make bold by printing twice.
+            runs.append(Run("", char["x0"], char["x1"], _middle(char), size, [], char["upright"]))
+            _add_letter(runs[-1], char, text)
+        last = None if runs[-1].text[-2:].isspace() else char
+    return _without_overprints(runs)
+
+
+def _letter(char: Shape) -> str:
+    if char["text"].startswith("(cid:"):
+        return UNREADABLE
+    text: str = char["text"].translate(_LIGATURES)
+    if "\uf020" <= text <= "\uf0ff" or (char["fontname"] == "Symbol" and text in "W£‡"):
+        # Where the font is not embedded, pdfminer reads its 0xB3 as a Latin font's.
+        return from_symbol_font(text.replace("‡", "\xb3"))
+    return text
+
+
+def _middle(char: Shape) -> float:
+    return (char["top"] + char["bottom"]) / 2
+
+
+def _continue_run(run: Run, char: Shape, text: str, gap: float) -> None:
+    if gap > 0.15 * run.size and not (text.isspace() or run.text[-1].isspace()):
+        run.text += " "
+        run.widths.append(gap)
+    small = run.upright and char["size"] < 0.9 * run.size
+    if small and _middle(char) < run.middle - 0.1 * run.size:
+        text = raised(text)
+    _add_letter(run, char, text)
+
+
+def _add_letter(run: Run, char: Shape, text: str) -> None:
+    run.text += text
+    run.widths += [char["width"] / len(text)] * len(text)
+    if not text.isspace():
+        run.right = max(run.right, char["x1"])
+
+
+def _without_overprints(runs: list[Run]) -> list[Run]:
+    """Drop the second copy of a run: some programs make bold by printing twice."""
     kept: dict[tuple[str, int, int], Run] = {}
     for run in runs:
         x, y = round(run.left), round(run.middle)
@@ -98,7 +120,7 @@ def read_runs(page: Page) -> list[Run]:
 
 
 def _gap(last: Shape, char: Shape, run: Run) -> float | None:
-    """The space between two letters of one run; None if the second starts another."""
+    """Return the space between two letters of one run; None if the second starts another."""
     if char["upright"] != run.upright:
         return None
     if run.upright:
@@ -112,7 +134,7 @@ def _gap(last: Shape, char: Shape, run: Run) -> float | None:
 
 
 def group_lines(runs: Iterable[Run]) -> list[list[Run]]:
-    """Runs by line, top to bottom and left to right."""
+    """Group runs by line, top to bottom and left to right."""
     lines: list[list[Run]] = []
     for run in sorted(runs, key=lambda run: run.middle):
         if lines and run.middle - lines[-1][0].middle < 0.45 * max(run.size, lines[-1][0].size):
@@ -123,7 +145,7 @@ def group_lines(runs: Iterable[Run]) -> list[list[Run]]:
 
 
 def joined(runs: list[Run]) -> Run:
-    """The runs of one line as one."""
+    """Join the runs of one line."""
     first = runs[0]
     line = Run(first.text, first.left, first.right, first.middle, first.size, first.widths[:])
     for run in runs[1:]:
@@ -144,7 +166,7 @@ def cell_lines(runs: list[Run]) -> list[Run]:
 
 
 def read_rules(page: Page) -> tuple[list[Shape], list[Shape]]:
-    """The horizontal and the vertical rules. Shading is not a rule; a thin bar is."""
+    """Return the horizontal and the vertical rules. Shading is not a rule; a thin bar is."""
     edges = []
     for shape in [*page.lines, *page.rects, *page.curves]:
         left, right, top, bottom = shape["x0"], shape["x1"], shape["top"], shape["bottom"]

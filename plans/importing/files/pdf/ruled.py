@@ -11,7 +11,7 @@ from plans.importing.files.pdf.page import SNAP, Cell, Piece, Run, Shape, cell_l
 def ruled_pieces(
     page: int, runs: list[Run], across: list[Shape], down: list[Shape]
 ) -> tuple[list[Piece], list[Run]]:
-    """The page's tables, and the text outside them."""
+    """Return the page's tables, and the text outside them."""
     crossings = edges_to_intersections(across + down + _frames(across, down), SNAP, SNAP)
     limits.check_count(len(crossings), limits.MAX_PDF_PAGE_CELLS, "cells on one page")
     pieces = []
@@ -45,38 +45,53 @@ def ruled_pieces(
 
 
 def _column(run: Run, xs: list[float]) -> int:
-    """Text that is too long for its cell belongs where it starts, unless it is centred."""
-    start, centre = bisect(xs, run.left + 1) - 1, (run.left + run.right) / 2
-    middle = bisect(xs, centre) - 1
-    centred = 0 <= middle < len(xs) - 1 and abs(centre - (xs[middle] + xs[middle + 1]) / 2) < 0.5
-    return middle if centred or start < 0 else start
+    """Return the run's column: where it starts, unless it is centered in another."""
+    start, center = bisect(xs, run.left + 1) - 1, (run.left + run.right) / 2
+    middle = bisect(xs, center) - 1
+    centered = 0 <= middle < len(xs) - 1 and abs(center - (xs[middle] + xs[middle + 1]) / 2) < 0.5
+    return middle if centered or start < 0 else start
 
 
 def _frames(across: list[Shape], down: list[Shape]) -> list[Shape]:
-    """The outer border, which a design may leave out, and a page break often does."""
+    """Return each table's outer border, which a design or a page break may leave out."""
+    return [side for group in _touching(across, down) for side in _frame(group)]
+
+
+def _touching(across: list[Shape], down: list[Shape]) -> list[list[Shape]]:
+    """Group the rules that touch one another."""
     groups: list[list[Shape]] = []
     for upright in down:
-        group = [upright] + [
-            flat
-            for flat in across
-            if flat["x0"] - SNAP <= upright["x0"] <= flat["x1"] + SNAP
-            and upright["top"] - SNAP <= flat["top"] <= upright["bottom"] + SNAP
-        ]
+        group = [upright, *(flat for flat in across if _crosses(flat, upright))]
         members = set(map(id, group))
         for other in [g for g in groups if not members.isdisjoint(map(id, g))]:
             groups.remove(other)
             group += [edge for edge in other if id(edge) not in members]
         groups.append(group)
-    added = []
-    for group in groups:
-        left, right = min(e["x0"] for e in group), max(e["x1"] for e in group)
-        top, bottom = min(e["top"] for e in group), max(e["bottom"] for e in group)
-        xs = [e["x0"] for e in group if e["orientation"] == "v"]
-        ys = [e["top"] for e in group if e["orientation"] == "h"]
-        # A side that is partly drawn is completed where it stands.
-        left, right = (next((x for x in xs if abs(x - s) <= SNAP), s) for s in (left, right))
-        top, bottom = (next((y for y in ys if abs(y - s) <= SNAP), s) for s in (top, bottom))
-        if left < right and top < bottom:
-            added += [rule(x, x, top, bottom) for x in (left, right)]
-            added += [rule(left, right, y, y) for y in (top, bottom)]
-    return added
+    return groups
+
+
+def _crosses(flat: Shape, upright: Shape) -> bool:
+    within_width = flat["x0"] - SNAP <= upright["x0"] <= flat["x1"] + SNAP
+    return within_width and upright["top"] - SNAP <= flat["top"] <= upright["bottom"] + SNAP
+
+
+def _frame(group: list[Shape]) -> list[Shape]:
+    xs = [edge["x0"] for edge in group if edge["orientation"] == "v"]
+    ys = [edge["top"] for edge in group if edge["orientation"] == "h"]
+    left = _snapped(min(edge["x0"] for edge in group), xs)
+    right = _snapped(max(edge["x1"] for edge in group), xs)
+    top = _snapped(min(edge["top"] for edge in group), ys)
+    bottom = _snapped(max(edge["bottom"] for edge in group), ys)
+    if left >= right or top >= bottom:
+        return []
+    return [
+        rule(left, left, top, bottom),
+        rule(right, right, top, bottom),
+        rule(left, right, top, top),
+        rule(left, right, bottom, bottom),
+    ]
+
+
+def _snapped(side: float, drawn: list[float]) -> float:
+    """Return where a side stands: one that is partly drawn is completed there."""
+    return next((position for position in drawn if abs(position - side) <= SNAP), side)

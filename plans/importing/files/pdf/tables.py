@@ -49,22 +49,7 @@ class _Table:
 def read_pdf(data: bytes) -> Grid:
     check_streams(data)
     book = GridBuilder("pdf")
-    pieces: list[Piece] = []
-    outside: dict[int, list[Run]] = {}
-    scanned = []
-    for page in _pages(data):
-        number = page.page_number
-        drawn = sum(map(len, page.objects.values()))
-        limits.check_count(drawn, limits.MAX_PDF_PAGE_OBJECTS, "letters and lines on one page")
-        runs = read_runs(page)
-        _check_letters(runs, number)
-        found, outside[number] = ruled_pieces(number, runs, *read_rules(page))
-        if any(map(_lacks_row_rules, found)):
-            found, outside[number] = [], runs
-        pieces += found
-        if _is_scan(page, runs, has_table=bool(found)):
-            scanned.append(number)
-            outside[number] = []
+    pieces, outside, scanned = _read_pages(data)
     for piece in pieces:
         measure_room(piece)
     # A boxed letterhead or legend must not hide an unruled table beside it.
@@ -93,6 +78,27 @@ def read_pdf(data: bytes) -> Grid:
     for table, split in zip(tables, splits, strict=True):
         _fill(book, table, words, split)
     return book.finish()
+
+
+def _read_pages(data: bytes) -> tuple[list[Piece], dict[int, list[Run]], list[int]]:
+    """Return the ruled tables, each page's other text, and the numbers of the scanned pages."""
+    pieces: list[Piece] = []
+    outside: dict[int, list[Run]] = {}
+    scanned = []
+    for page in _pages(data):
+        number = page.page_number
+        drawn = sum(map(len, page.objects.values()))
+        limits.check_count(drawn, limits.MAX_PDF_PAGE_OBJECTS, "letters and lines on one page")
+        runs = read_runs(page)
+        _check_letters(runs, number)
+        found, outside[number] = ruled_pieces(number, runs, *read_rules(page))
+        if any(map(_lacks_row_rules, found)):
+            found, outside[number] = [], runs
+        pieces += found
+        if _is_scan(page, runs, has_table=bool(found)):
+            scanned.append(number)
+            outside[number] = []
+    return pieces, outside, scanned
 
 
 def _pages(data: bytes) -> Iterator[Page]:

@@ -13,36 +13,61 @@ Span = tuple[float, float]
 
 
 def unruled_pieces(pages: dict[int, list[Run]]) -> tuple[list[Piece], dict[int, list[Run]]]:
-    """The one table that runs through these pages, and the text outside it."""
+    """Return the one table that runs through these pages, and the text outside it."""
     lines = {n: [_phrases(line) for line in group_lines(runs)] for n, runs in pages.items()}
-    counts = Counter(len(line) for page in lines.values() for line in page if len(line) > 1)
-    # The fullest lines that are not rare give the columns.
-    common = [n for n, seen in counts.items() if seen >= max(3, counts.total() / 10)]
-    if not common:
+    width = _column_count(list(lines.values()))
+    if not width:
         return [], pages
-    width = max(common)
     lines = {n: _without_margins(page, lines, width) for n, page in lines.items()}
-    full = [line for page in lines.values() for line in page if len(line) == width]
-    spans = [(min(r.left for r in c), max(r.right for r in c)) for c in zip(*full, strict=True)]
-    if not spans or any(a[1] >= b[0] for a, b in pairwise(spans)):
-        raise _unsafe("its text does not keep to the same columns")
+    spans = _column_spans(list(lines.values()), width)
     pitch = _row_pitch(list(lines.values()), width)
-    # Each column's left edge is where its text starts, which leaves it no padding.
-    edges = [left for left, _ in spans] + [spans[-1][1]]
     pieces, outside = [], {}
     for number, page in lines.items():
-        groups = _table_rows(page, spans, pitch)
-        used = {id(line) for group in groups for line in group}
-        outside[number] = [run for line in page if id(line) not in used for run in line]
-        rows = [_row(group, spans, number, first=not i) for i, group in enumerate(groups)]
-        if rows:
-            pieces.append(Piece(number, edges, rows))
-    cells = [cell for piece in pieces for row in piece.rows for cell in row]
-    if not any(len(cell.lines) > 1 for cell in cells):
-        for piece in pieces:
-            if any(not row[0].lines for row in piece.rows[1:]):
-                raise _unsafe(f"a line on page {piece.page} may be a row or the rest of one")
+        piece, outside[number] = _piece(number, page, spans, pitch)
+        if piece.rows:
+            pieces.append(piece)
+    _require_whole_rows(pieces)
     return pieces, outside
+
+
+def _column_count(pages: list[list[Line]]) -> int:
+    """Count the phrases in the fullest lines that are not rare; 0 if there is no table."""
+    counts = Counter(len(line) for page in pages for line in page if len(line) > 1)
+    often = max(3, counts.total() / 10)
+    return max((width for width, times in counts.items() if times >= often), default=0)
+
+
+def _column_spans(pages: list[list[Line]], width: int) -> list[Span]:
+    full = [line for page in pages for line in page if len(line) == width]
+    spans = [
+        (min(run.left for run in column), max(run.right for run in column))
+        for column in zip(*full, strict=True)
+    ]
+    if not spans or any(left[1] >= right[0] for left, right in pairwise(spans)):
+        raise _unsafe("its text does not keep to the same columns")
+    return spans
+
+
+def _piece(
+    number: int, page: list[Line], spans: list[Span], pitch: float
+) -> tuple[Piece, list[Run]]:
+    """Return one page's part of the table, and its other text."""
+    groups = _table_rows(page, spans, pitch)
+    used = {id(line) for group in groups for line in group}
+    outside = [run for line in page if id(line) not in used for run in line]
+    rows = [_row(group, spans, number, first=not i) for i, group in enumerate(groups)]
+    # Each column's left edge is where its text starts, which leaves it no padding.
+    edges = [left for left, _ in spans] + [spans[-1][1]]
+    return Piece(number, edges, rows), outside
+
+
+def _require_whole_rows(pieces: list[Piece]) -> None:
+    """Refuse a row with no first cell, unless other cells show how wrapped text is spaced."""
+    if any(len(cell.lines) > 1 for piece in pieces for row in piece.rows for cell in row):
+        return
+    for piece in pieces:
+        if any(not row[0].lines for row in piece.rows[1:]):
+            raise _unsafe(f"a line on page {piece.page} may be a row or the rest of one")
 
 
 def _unsafe(reason: str) -> FileError:
@@ -79,14 +104,13 @@ def _without_margins(page: list[Line], pages: dict[int, list[Line]], width: int)
 
 
 def _row_pitch(pages: list[list[Line]], width: int) -> float:
-    """The distance from a row's last line to the next row's first."""
+    """Return the distance from a row's last line to the next row's first."""
     pairs = [pair for page in pages for pair in pairwise(page)]
     between_rows = [(a, b) for a, b in pairs if len(a) == len(b) == width]
     if len(between_rows) < 2:
         raise _unsafe("nothing shows where one row ends and the next starts")
-    return Counter(round(b[0].middle - a[0].middle, 1) for a, b in between_rows).most_common(1)[0][
-        0
-    ]
+    distances = Counter(round(b[0].middle - a[0].middle, 1) for a, b in between_rows)
+    return distances.most_common(1)[0][0]
 
 
 def _columns(run: Run, spans: list[Span]) -> list[int]:
