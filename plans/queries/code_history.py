@@ -10,7 +10,7 @@ from plans.domain.comparing.diff import DifferenceGroup, diff, group_differences
 from plans.domain.document import Approval, PlanDocument
 from plans.domain.resolution import Answer
 from plans.domain.responses import FIRST_RESPONSE
-from plans.domain.rules import Cell
+from plans.domain.rules import EVERY_ZONE
 from plans.domain.targets import targets_of
 from plans.domain.timeline import Period, periods
 from plans.models.changes import Assignment, Override, Setting
@@ -29,13 +29,13 @@ class Step(NamedTuple):
 def proposals_touching(system: System, code: Code, zone: str) -> dict[int, set[str]]:
     """Proposal number → the responders whose rules for this code it changes; "" for a setting."""
     found: dict[int, set[str]] = defaultdict(set)
-    standing = {"proposal__system": system, "undone": False, "struck": ""}
-    keys = "|".join(target.key.replace("*", r"\*") for target in targets_of(code))
+    kept = {"proposal__system": system, "undone": False, "struck": ""}
+    targets = [target.key for target in targets_of(code)]
     for model in (Assignment, Override):
-        rows = model.objects.filter(key__regex=rf"\|({zone})?\|({keys})$", **standing)
-        for number, key in rows.values_list("proposal__number", "key"):
-            found[number].add(Cell.from_key(key).responder)
-    settings = Setting.objects.filter(**standing).exclude(key="policy")
+        rows = model.objects.filter(target__in=targets, zone__in=(EVERY_ZONE, zone), **kept)
+        for number, responder in rows.values_list("proposal__number", "responder"):
+            found[number].add(responder)
+    settings = Setting.objects.filter(**kept).exclude(key="policy")
     for number in settings.values_list("proposal__number", flat=True):
         found[number].add("")
     return found

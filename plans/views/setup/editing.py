@@ -12,6 +12,7 @@ from django.shortcuts import redirect, render
 from agencies.models import Membership
 from plans.actions.optimistic_locking import as_seen, changing, version_of
 from plans.domain.errors import OutOfDate
+from plans.queries.record_history import revisions
 from plans.views.access import posted, shown_on
 from plans.views.setup.forms import RecordForm
 
@@ -49,8 +50,7 @@ class Editor:
                 else:
                     messages.success(request, self.saved)
                     return redirect(self.back)
-        history = self.row.history.select_related("history_user").order_by("-history_id")[:20]
-        context = {**context, "form": form, "back": self.back, "history": history}
+        context = {**context, "form": form, "back": self.back, "history": revisions(self.row)}
         return render(request, template, context, status=status)
 
     def _initial(self) -> dict[str, Any]:
