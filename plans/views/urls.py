@@ -16,5 +16,6 @@ urlpatterns = [
     path(_SYSTEM, include("plans.views.upgrades")),
     path(_SYSTEM, include("plans.views.advice.urls")),
     path(_SYSTEM, include("plans.views.cad.urls")),
+    path(_SYSTEM, include("plans.views.letterhead")),
     path(_SYSTEM, include("plans.views.setup.urls")),
 ]
