@@ -5,22 +5,34 @@ from typing import Any
 
 from django import forms
 from django.core.paginator import Paginator
-from django.db.models import Q, QuerySet
+from django.db.models import QuerySet
 from django.http import HttpRequest, HttpResponse
-from django.shortcuts import render
+from django.shortcuts import get_object_or_404, render
 from django.urls import path
+from django.utils import timezone
+from django.utils.text import slugify
 
 from agencies.models import Membership
 from agencies.roles import Permission
-from plans.domain.codes import Code, local_code, match_code, parse_code
+from plans.domain.codes import Code, local_code, match_code, parse_code, shorten
 from plans.domain.errors import RuncardError
 from plans.domain.layouts.flat import csv_text
-from plans.domain.targets import Target, targets_of
-from plans.models import AuditEvent, Determinant, Proposal
+from plans.models import AuditEvent, Determinant, Plan
+from plans.queries.audit_log import (
+    CODE_LIST_CHANGED,
+    PROPOSAL_EDITED,
+    about_code,
+    event_changes,
+    list_changes,
+    visible_events,
+)
 from plans.views.access import system_view
 from plans.views.code import answers_at
 from plans.views.downloading import attachment
+from plans.views.spreadsheets import spreadsheet
 
+_EVENTS_PER_PAGE = 50
+_CHANGES_PER_PAGE = 200
 COLUMNS = (
     "sequence",
     "at",
@@ -73,13 +85,7 @@ class AuditFilter(forms.Form):
             return events.none()
         asked, zone = self.cleaned_data, self.system.tz
         if code := asked["code"]:
-            about = Q(
-                *(Q(targets__contains=f"|{t.key}|") for t in targets_of(code)), _connector="OR"
-            )
-            if not (code.suffix or code.local):
-                # A bare code stands for its determinant, with every suffix.
-                about |= Q(targets__regex=rf"\|{Target.of_determinant(code).key}[A-Z]\|")
-            events = events.filter(about)
+            events = events.filter(about_code(code))
         if asked["agency"]:
             events = events.filter(agencies__contains=f"|{asked['agency']}|")
         if asked["person"]:
@@ -92,29 +98,45 @@ class AuditFilter(forms.Form):
         return events
 
 
-def visible_events(member: Membership) -> QuerySet[AuditEvent]:
-    """Another side's unsubmitted drafts stay its own, and administration stays with the agency."""
-    proposals = Proposal.objects.visible_to(member).values("number")
-    rest = Q(proposal_number=None)
-    if not member.may(Permission.MANAGE):
-        rest &= Q(action__regex=r"^(plan|deviation|code_list)\.")
-    return member.system.events.filter(rest | Q(proposal_number__in=proposals))
-
-
 @system_view(Permission.READ_PROPOSALS)
 def audit(request: HttpRequest, member: Membership) -> HttpResponse:
     asked = request.GET
     form = AuditFilter(member, asked)
     events = form.events().defer("details", "targets").order_by("-sequence")
+    page = Paginator(events, _EVENTS_PER_PAGE).get_page(asked.get("page"))
+    changes = list_changes(list(page), added=False)
     context = {
         "form": form,
         "zones": member.system.zones.all(),
-        "page_obj": Paginator(events, 50).get_page(asked.get("page")),
+        "page_obj": page,
+        "events": [(event, changes[event.sequence]) for event in page],
+        "detailed": (CODE_LIST_CHANGED, PROPOSAL_EDITED),
     }
     if asked.get("at"):
         code, zone = asked.get("code", ""), asked.get("zone", "")
         context["found"] = answers_at(member.system, code, zone, asked["at"])
     return render(request, "audit/log.html", context)
+
+
+@system_view(Permission.READ_PROPOSALS)
+def audit_event(request: HttpRequest, member: Membership, number: int) -> HttpResponse:
+    event = get_object_or_404(visible_events(member), sequence=number)
+    page = Paginator(event_changes(event), _CHANGES_PER_PAGE).get_page(request.GET.get("page"))
+    return render(request, "audit/event.html", {"event": event, "page_obj": page})
+
+
+@system_view(Permission.READ_PROPOSALS)
+def export_rules(request: HttpRequest, member: Membership, kind: str) -> HttpResponse:
+    """Download the overrides or the assignments; `agency` narrows them to one district's."""
+    from plans.resources.rules import AssignmentResource, OverrideResource
+
+    system, agency = member.system, request.GET.get("agency", "")
+    if agency and not system.agencies.filter(code=agency).exists():
+        raise RuncardError(f"This system has no agency “{shorten(agency)}”.")
+    plan = Plan.objects.of(system).at(timezone.now())
+    resource = OverrideResource if kind == "overrides" else AssignmentResource
+    rows = resource(member, plan.content if plan else None).table(agency)
+    return spreadsheet(request, slugify(f"{system.slug} {agency} {kind}"), rows)
 
 
 @system_view(Permission.READ_PROPOSALS)
@@ -148,4 +170,7 @@ def audit_export(request: HttpRequest, member: Membership) -> HttpResponse:
 urlpatterns = [
     path("audit/", audit, name="audit"),
     path("audit/export.csv", audit_export, name="audit_export"),
+    path("audit/<int:number>/", audit_event, name="audit_event"),
+    path("audit/overrides/", export_rules, {"kind": "overrides"}, "export_overrides"),
+    path("audit/assignments/", export_rules, {"kind": "assignments"}, "export_assignments"),
 ]

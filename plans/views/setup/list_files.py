@@ -22,19 +22,14 @@ from plans.actions.code_entries import Entry
 from plans.actions.list_imports import Edit, Values, import_agencies, import_entries
 from plans.domain.errors import RuncardError
 from plans.importing.files import limits, read_grid
-from plans.resources.sheets import write_csv, write_xlsx
 from plans.views.access import shown_on, system_view
-from plans.views.downloading import attachment
 from plans.views.setup.editing import NEXT_PLAN
 from plans.views.setup.forms import ConfirmForm, UploadForm
+from plans.views.spreadsheets import spreadsheet
 
 if TYPE_CHECKING:
     from plans.resources.base import ListResource
 
-FORMATS = {
-    "csv": (write_csv, "text/csv; charset=utf-8"),
-    "xlsx": (write_xlsx, "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"),
-}
 PREVIEW_LASTS = timedelta(days=1)
 # Below what Django accepts in a form.
 MAX_SIGNED = 2_000_000
@@ -93,12 +88,8 @@ def export_list(
     request: HttpRequest, member: Membership, edition: int | None = None
 ) -> HttpResponse:
     transfer = _transfer(member, edition)
-    extension = request.GET.get("format", "csv")
-    if extension not in FORMATS:
-        raise RuncardError(f"A list is exported as {' or '.join(FORMATS)}.")
-    write, content_type = FORMATS[extension]
-    name = f"{member.system.slug}-{slugify(transfer.title)}.{extension}"
-    return attachment(name, write(transfer.resource().table()), content_type)
+    name = f"{member.system.slug}-{slugify(transfer.title)}"
+    return spreadsheet(request, name, transfer.resource().table())
 
 
 @system_view(Permission.MANAGE, "GET", "POST")
