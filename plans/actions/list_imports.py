@@ -27,7 +27,7 @@ def agency_values(agency: Agency) -> Values:
 
 
 def import_agencies(*, by: Membership, edits: Sequence[Edit], reason: str) -> int:
-    """Returns how many changed: none, if it is confirmed a second time."""
+    """Save the agencies and return how many changed: none, if it is confirmed a second time."""
     with acting(by, Permission.MANAGE) as act:
         reason = clean_text(reason, "A reason", required=True)
         held = {a.code.casefold(): agency_values(a) for a in act.system.agencies.all()}

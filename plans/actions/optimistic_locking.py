@@ -14,18 +14,18 @@ from plans.domain.times import show_instant
 
 
 def version_of(row: Any) -> int:
-    """The number of the row's latest history entry."""
+    """Return the number of the row's latest history entry."""
     return row.history.order_by("-history_id").values_list("history_id", flat=True).first() or 0
 
 
-def as_seen(row: Any, version: int) -> Any:
-    """The row as it was at that version, or None."""
+def at_version(row: Any, version: int) -> Any:
+    """Return the row as it was at that version, or None."""
     return row.history.filter(history_id=version).first()
 
 
 @contextmanager
 def adding(by: Membership, rows: QuerySet[Any], key: str, name: str) -> Iterator[None]:
-    """Actions inside run only if none of `rows` has this name, in any letter case."""
+    """Run the actions inside only if none of `rows` has this name, in any letter case."""
     with acting(by, Permission.MANAGE):
         for held, active in rows.values_list(key, "active"):
             if held.casefold() == name.strip().casefold():
@@ -35,11 +35,11 @@ def adding(by: Membership, rows: QuerySet[Any], key: str, name: str) -> Iterator
 
 
 @contextmanager
-def changing(by: Membership, row: Any, seen: int) -> Iterator[None]:
-    """Actions inside run only if the row is still at the version that its editor saw."""
+def changing(by: Membership, row: Any, expected_version: int) -> Iterator[None]:
+    """Run the actions inside only if the row is still at the version that its editor saw."""
     with acting(by, Permission.MANAGE) as act:
         latest = row.history.order_by("-history_id").first()
-        if latest and latest.history_id != seen:
+        if latest and latest.history_id != expected_version:
             who = latest.history_user or "Someone"
             when = show_instant(latest.history_date, act.system.tz)
             raise OutOfDate(f"{who} changed this while you had it open ({when}).")

@@ -1,6 +1,6 @@
 """Setting up a system: its settings, agencies, zones, words and people."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from copy import copy
 from typing import Any, TypeVar
 
@@ -39,7 +39,10 @@ def create_system(
     zones: Mapping[str, str] | None = None,
     **settings: Any,
 ) -> Membership:
-    """The first of `zones` is the default. Who may found a system is the caller's question."""
+    """Create a system with its first director, whose membership is returned.
+
+    The first of `zones` is the default. The caller decides who may do this.
+    """
     with transaction.atomic():
         system = System(slug=slug, name=name, time_zone=time_zone, **settings)
         validate(system)
@@ -57,13 +60,13 @@ def create_system(
         return member
 
 
-def may_found(user: User) -> bool:
+def may_start_system(user: User) -> bool:
     return user.is_active and (user.is_staff or _directorships(user).exists())
 
 
-def found_system(*, by: User, **details: Any) -> Membership:
-    """The operator or a medical director starts a system, and is its first director."""
-    if not may_found(by):
+def start_system(*, by: User, **details: Any) -> Membership:
+    """Start a system for the operator or a medical director, who becomes its first director."""
+    if not may_start_system(by):
         raise NotAllowed("Only a medical director or the installation's operator sets up a system.")
     # Anyone can be a demo's director, or be invited by one, so that never leads to a real system.
     real = by.is_staff or _directorships(by).filter(system__is_demo=False).exists()
@@ -71,6 +74,9 @@ def found_system(*, by: User, **details: Any) -> Membership:
         return create_system(director=by, is_demo=by.is_demo or not real, **details)
     except IntegrityError:
         raise RuncardError("Another system has just taken this short name.") from None
+
+
+may_found, found_system = may_start_system, start_system
 
 
 def _directorships(user: User) -> models.QuerySet[Membership]:
@@ -105,7 +111,7 @@ def save_agency(
 
 
 def check_agency(by: Membership, held: Agency, *, code: str, kind: str, active: bool) -> None:
-    """Whether `held`, which is unsaved for a new agency, may take these values."""
+    """Refuse values that the agency may not take. `held` is unsaved for a new agency."""
     if code.lower().replace(" ", "-") in (*STANDARD_RESPONDERS, FOLLOW):
         raise RuncardError(f"“{code}” is reserved: choose another short name.")
     if held.pk and held.kind != kind:
@@ -141,7 +147,7 @@ def save_zone(
 def save_priority(
     *, by: Membership, name: str, mode: str, rank: int, active: bool = True, reason: str = ""
 ) -> Priority:
-    """`mode` is the one that it enters plans with; a plan's own is changed by proposal."""
+    """Add or change a priority. It enters plans with `mode`; later only a proposal changes that."""
     with acting(by, Permission.MANAGE) as act:
         system = act.system
         priority = system.priorities.filter(name=name.strip()).first() or Priority(system=system)
@@ -167,7 +173,7 @@ def save_term(
     active: bool = True,
     reason: str = "",
 ) -> Term:
-    """A level of care, an extra, a referral or a condition."""
+    """Add or change a level of care, an extra, a referral or a condition."""
     with acting(by, Permission.MANAGE) as act:
         term = act.system.terms.filter(kind=kind, name=name.strip()).first()
         fields = {"kind": kind, "name": name, "meaning": meaning, "rank": rank, "active": active}
@@ -219,19 +225,25 @@ def _save(act: Act, row: M, fields: Mapping[str, Any], reason: str, agency: str 
         for name in fields
         if old is None or getattr(old, name) != getattr(row, name)
     }
-    if changed:
-        summary = f"Added {_name_of(row)}"
-        if old:
-            steps = (_step(old, row, name) for name in changed)
-            summary = f"Changed {_name_of(row)}: {'; '.join(steps)}"
-        elif isinstance(row, Membership):
-            summary += f" as {row.get_role_display()}"
-        reason = clean_text(reason, "The reason")
-        act.save(row, reason or summary)
-        action = f"{row._meta.model_name}.{'changed' if old else 'added'}"
-        agencies = [agency] if agency else []
-        act.record(action, summary, reason=reason, agencies=agencies, details=changed)
+    if not changed:
+        return row
+    summary = _summary(old, row, changed)
+    reason = clean_text(reason, "The reason")
+    act.save(row, reason or summary)
+    verb = "changed" if old else "added"
+    agencies = [agency] if agency else []
+    action = f"{row._meta.model_name}.{verb}"
+    act.record(action, summary, reason=reason, agencies=agencies, details=changed)
     return row
+
+
+def _summary(old: models.Model | None, row: models.Model, changed: Iterable[str]) -> str:
+    if old:
+        steps = (_step(old, row, name) for name in changed)
+        return f"Changed {_name_of(row)}: {'; '.join(steps)}"
+    if isinstance(row, Membership):
+        return f"Added {_name_of(row)} as {row.get_role_display()}"
+    return f"Added {_name_of(row)}"
 
 
 def _name_of(row: models.Model) -> str:
@@ -242,7 +254,7 @@ def _name_of(row: models.Model) -> str:
 
 
 def _step(old: Any, new: Any, name: str) -> str:
-    """One field's change, in the words of the settings pages."""
+    """Describe one field's change, in the words of the settings pages."""
     if name == "active" and isinstance(new, Membership):
         return "given access again" if new.active else "deactivated"
     if name == "active":

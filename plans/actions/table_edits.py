@@ -23,7 +23,7 @@ from plans.queries.draft_content import base_content, proposal_contents
 _QUOTED = 6
 
 
-class Seen(NamedTuple):
+class SourcePage(NamedTuple):
     """The page that an edit comes from."""
 
     # None before the first change: the edit then goes to the person's current draft.
@@ -39,63 +39,62 @@ class Edited(NamedTuple):
     after: Content
 
 
-def edit_rows(*, by: Membership, edit: RowEdit, seen: Seen) -> Edited:
+def edit_rows(*, by: Membership, edit: RowEdit, page: SourcePage) -> Edited:
     with acting(by, Permission.DRAFT) as act:
-        proposal, draft = _open(act, seen)
+        proposal, draft = _open(act, page)
         for zone in edit.zones:
             draft.read_zone(zone)
         zones = edit.zones or ("",)
         cells = [Cell(edit.responder, zone, target) for target in edit.targets for zone in zones]
-        _require_unmoved(draft, cells, seen)
+        _require_unmoved(draft, cells, page)
         values = edit.values(draft)
         pairs = {(starting_point(draft, cell), value) for cell, value in values.items()}
         _refuse_retired(act.system, pairs)
-        proposal = drafts.edit_cells(by=by, proposal=proposal, values=values, seen=seen.tokens)
+        proposal = drafts.edit_cells(by=by, proposal=proposal, values=values, seen=page.tokens)
         return _edited(proposal, draft)
 
 
-def put_back(*, by: Membership, values: Mapping[Cell, Value | None], seen: Seen) -> Edited:
+def put_back(*, by: Membership, values: Mapping[Cell, Value | None], page: SourcePage) -> Edited:
     """Take back the last edit: `values` are the rules that the draft had before it."""
     with acting(by, Permission.DRAFT) as act:
-        proposal, draft = _open(act, seen)
-        _require_unmoved(draft, values, seen)
+        proposal, draft = _open(act, page)
+        _require_unmoved(draft, values, page)
         proposal = drafts.edit_cells(
-            by=by, proposal=proposal, values=values, seen=seen.tokens, reason="Undone"
+            by=by, proposal=proposal, values=values, seen=page.tokens, reason="Undone"
         )
         return _edited(proposal, draft)
 
 
-def undo(*, by: Membership, keys: Collection[str], seen: Seen) -> Edited:
+def undo(*, by: Membership, keys: Collection[str], page: SourcePage) -> Edited:
     """Drop drafted changes, so that the plan's own rules and settings hold again."""
     with acting(by, Permission.DRAFT) as act:
-        proposal, draft = _open(act, seen)
+        proposal, draft = _open(act, page)
         wanted = set(keys)
-        changes = (
-            [e.change for e in proposal.entries() if e.change.key in wanted] if proposal else []
-        )
+        entries = proposal.entries() if proposal else []
+        changes = [entry.change for entry in entries if entry.change.key in wanted]
         if proposal is None or not changes:
             raise OutOfDate("That change is no longer in the draft.")
-        _require_unmoved(draft, [c.cell for c in changes if isinstance(c, RuleChange)], seen)
-        _require_settings(draft, [c.key for c in changes if not isinstance(c, RuleChange)], seen)
+        _require_unmoved(draft, [c.cell for c in changes if isinstance(c, RuleChange)], page)
+        _require_settings(draft, [c.key for c in changes if not isinstance(c, RuleChange)], page)
         return _edited(drafts.undo_changes(by=by, proposal=proposal, keys=wanted), draft)
 
 
-def edit_plan_settings(*, by: Membership, values: Mapping[str, Any], seen: Seen) -> Edited:
+def edit_plan_settings(*, by: Membership, values: Mapping[str, Any], page: SourcePage) -> Edited:
     with acting(by, Permission.MANAGE) as act:
-        proposal, draft = _open(act, seen)
-        _require_settings(draft, [n for n in values if values[n] != get_setting(draft, n)], seen)
+        proposal, draft = _open(act, page)
+        _require_settings(draft, [n for n in values if values[n] != get_setting(draft, n)], page)
         fallbacks = [
             (draft.fallback.get(name.removeprefix("fallback:")), Response.from_json(value))
             for name, value in values.items()
             if name.startswith("fallback:")
         ]
         _refuse_retired(act.system, fallbacks)
-        proposal = drafts.edit_settings(by=by, proposal=proposal, values=values, seen=seen.tokens)
+        proposal = drafts.edit_settings(by=by, proposal=proposal, values=values, seen=page.tokens)
         return _edited(proposal, draft)
 
 
 def retired_words(system: System) -> set[tuple[str, str]]:
-    """(kind, name) of each word that rules may keep but not take up."""
+    """Return (kind, name) of each word that rules may keep but not take up."""
     priorities = system.priorities.filter(active=False).values_list("name", flat=True)
     terms = system.terms.filter(active=False).values_list("kind", "name")
     return {*terms, *(("priority", name) for name in priorities)}
@@ -115,12 +114,12 @@ def _refuse_retired(system: System, pairs: Iterable[tuple[Value | None, Value | 
         raise RuncardError(f"“{retired[0]}” has been retired, so nothing was saved.")
 
 
-def _open(act: Act, seen: Seen) -> tuple[Proposal | None, Content]:
-    proposal = seen.proposal or Proposal.objects.current_draft(act.member)
+def _open(act: Act, page: SourcePage) -> tuple[Proposal | None, Content]:
+    proposal = page.proposal or Proposal.objects.current_draft(act.member)
     if proposal is None:
         return None, base_content(act.system)
     proposal = own(act, proposal)
-    if proposal.status in (Status.SUBMITTED, Status.APPROVED) and proposal.status != seen.status:
+    if proposal.status in (Status.SUBMITTED, Status.APPROVED) and proposal.status != page.status:
         raise OutOfDate(
             f"Proposal {proposal.number} was {proposal.state.lower()} while this page was open, so "
             "nothing was saved. If you edit it now, it must be submitted again."
@@ -135,8 +134,8 @@ def _edited(proposal: Proposal | None, before: Content) -> Edited:
     return Edited(proposal, before, proposal_contents(proposal)[1])
 
 
-def _require_unmoved(draft: Content, cells: Collection[Cell], seen: Seen) -> None:
-    snapshots, tokens = Snapshots(draft), set(seen.tokens)
+def _require_unmoved(draft: Content, cells: Collection[Cell], page: SourcePage) -> None:
+    snapshots, tokens = Snapshots(draft), set(page.tokens)
     try:
         snapshots.require({cell.target for cell in cells}, tokens)
     except OutOfDate as error:
@@ -148,12 +147,12 @@ def _require_unmoved(draft: Content, cells: Collection[Cell], seen: Seen) -> Non
         raise OutOfDate("\n".join(lines)) from None
 
 
-def _require_settings(draft: Content, names: Iterable[str], seen: Seen) -> None:
+def _require_settings(draft: Content, names: Iterable[str], page: SourcePage) -> None:
     lines = [
         f"{setting_title(name)} was changed while you were editing, so nothing was saved. "
         f"It now says: {describe_setting(name, get_setting(draft, name))}"
         for name in names
-        if setting_snapshot(draft, name) not in seen.tokens
+        if setting_snapshot(draft, name) not in page.tokens
     ]
     if lines:
         raise OutOfDate("\n".join(lines))

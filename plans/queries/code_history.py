@@ -1,7 +1,8 @@
 """One code's answers through time, each change with the proposals that made it."""
 
 from collections import defaultdict
-from collections.abc import Mapping
+from collections.abc import Container, Iterable, Mapping
+from itertools import groupby
 from typing import NamedTuple
 
 from agencies.models import System
@@ -27,7 +28,7 @@ class Step(NamedTuple):
 
 
 def proposals_touching(system: System, code: Code, zone: str) -> dict[int, set[str]]:
-    """Proposal number → the responders whose rules for this code it changes; "" for a setting."""
+    """Return, by proposal number, whose rules for this code it changes; "" for a setting."""
     found: dict[int, set[str]] = defaultdict(set)
     kept = {"proposal__system": system, "undone": False, "struck": ""}
     targets = [target.key for target in targets_of(code)]
@@ -44,41 +45,59 @@ def proposals_touching(system: System, code: Code, zone: str) -> dict[int, set[s
 def code_history(
     system: System, code: Code, zone: str, touching: Mapping[int, set[str]]
 ) -> list[Step]:
-    """Oldest first, scheduled changes included. Only plans that may differ are read."""
+    """Return the code's answers, oldest first, scheduled changes included.
+
+    Only the plans that may differ are read.
+    """
     plans = list(Plan.objects.of(system).live().order_by("number"))
-    links = Plan.proposals.through.objects.filter(plan__system=system)
-    own: dict[int, set[int]] = defaultdict(set)
-    for plan_id, number in links.values_list("plan", "proposal__number"):
-        if number in touching:
-            own[plan_id].add(number)
-    # The relevant proposals that each plan holds. A base always has the lower number.
+    own = _proposals_by_plan(system, touching)
+    # With those of its bases. A base always has the lower number.
     held: dict[int | None, set[int]] = defaultdict(set)
     for plan in plans:
         held[plan.pk] = held[plan.base_id] | own[plan.pk]
-    turns: list[Period[Plan]] = []
-    for period in periods(plans):
-        if not turns or held[period.plan.pk] != held[turns[-1].plan.pk]:
-            turns.append(period)
-    needed = list({*(turn.plan for turn in turns), *(plan for plan in plans if own[plan.pk])})
+    turns = [next(same) for _, same in groupby(periods(plans), lambda each: held[each.plan.pk])]
+    needed = {turn.plan for turn in turns} | {plan for plan in plans if own[plan.pk]}
     documents = dict(zip(needed, read_plans(needed), strict=True))
-    signed = {n: approval for each in documents.values() for n, approval in each.approvals.items()}
+    signed = _approvals(documents.values())
 
     steps: list[Step] = []
     earlier: Plan | None = None
     for turn in turns:
         document = documents[turn.plan]
-        changes = _changes(documents[earlier], document, code, zone) if earlier else []
-        descriptor = document.content.code_list.descriptor(code)
-        new = held[turn.plan.pk] - held[earlier.pk if earlier else None]
+        changes, numbers = [], held[turn.plan.pk]
         if earlier:
-            concerned = {"", *(name for line in changes for name in line.responders)}
-            concerned |= {FIRST_RESPONSE for line in changes if line.followers}
-            new = {number for number in new if touching[number] & concerned}
+            changes = _changes(documents[earlier], document, code, zone)
+            numbers = _behind(changes, numbers - held[earlier.pk], touching)
+        descriptor = document.content.code_list.descriptor(code)
         if changes or not steps or descriptor != steps[-1].descriptor:
             answers = document.content.resolve(code, zone)
-            steps.append(Step(turn, descriptor, answers, changes, [signed[n] for n in sorted(new)]))
+            approvals = [signed[number] for number in sorted(numbers)]
+            steps.append(Step(turn, descriptor, answers, changes, approvals))
         earlier = turn.plan
     return steps
+
+
+def _proposals_by_plan(system: System, numbers: Container[int]) -> dict[int, set[int]]:
+    links = Plan.proposals.through.objects.filter(plan__system=system)
+    found: dict[int, set[int]] = defaultdict(set)
+    for plan_id, number in links.values_list("plan", "proposal__number"):
+        if number in numbers:
+            found[plan_id].add(number)
+    return found
+
+
+def _approvals(documents: Iterable[PlanDocument]) -> dict[int, Approval]:
+    return {number: signed for each in documents for number, signed in each.approvals.items()}
+
+
+def _behind(
+    changes: list[DifferenceGroup], numbers: set[int], touching: Mapping[int, set[str]]
+) -> set[int]:
+    """Return those of the proposals that touch a responder whose answer changed, or a setting."""
+    concerned = {"", *(name for line in changes for name in line.responders)}
+    if any(line.followers for line in changes):
+        concerned.add(FIRST_RESPONSE)
+    return {number for number in numbers if touching[number] & concerned}
 
 
 def _changes(old: PlanDocument, new: PlanDocument, code: Code, zone: str) -> list[DifferenceGroup]:

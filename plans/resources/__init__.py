@@ -1,1 +1,1 @@
-"""django-import-export resources for a system's agencies and code lists."""
+"""django-import-export resources for a system's agencies, code lists and rules."""

@@ -1,4 +1,4 @@
-"""What both resources share. They match, clean and compare rows; an action does the saving.
+"""What the lists' resources share: they match, clean and compare rows, and an action saves them.
 
 Left to save by itself, the library commits the valid rows of an invalid file, and writes neither
 history in bulk nor an audit event.
@@ -64,7 +64,7 @@ class Choice(Widget):
 
 
 def column(attribute: str, widget: Widget | None = None) -> Field:
-    """A blank cell keeps what the list has."""
+    """Return a field whose blank cell keeps what the list has."""
     return Field(attribute=attribute, widget=widget or Text(), saves_null_values=False)
 
 
@@ -84,7 +84,7 @@ class ListResource(Resource):
         skip_html_diff = True
 
     def __init__(self, held: Mapping[Hashable, Any]) -> None:
-        """`held` is the list as it stands, in order, by key."""
+        """Start from `held`, the list as it stands, in order, by key."""
         super().__init__()
         self.held = held
         self.source: list[ListRow] = []
@@ -149,7 +149,7 @@ class ListResource(Resource):
         return self.key_of(row) in self.held and super().skip_row(instance, original, row, errors)
 
     def do_instance_save(self, instance: Any, is_create: bool) -> None:
-        """A preview writes nothing."""
+        """Write nothing: this is a preview."""
 
 
 def _faults(outcome: RowResult) -> list[str]:

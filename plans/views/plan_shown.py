@@ -7,6 +7,6 @@ from plans.models import Plan
 
 
 def plan_shown(system: System) -> Plan | None:
-    """The plan in force, or a first plan that has yet to start."""
+    """Return the plan in force, or a first plan that has yet to start."""
     plans = Plan.objects.of(system)
     return plans.at(timezone.now()) or plans.live().order_by("effective_from", "-number").first()

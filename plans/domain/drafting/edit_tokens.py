@@ -10,6 +10,7 @@ from plans.domain.rules import Rule
 from plans.domain.settings import get_setting
 from plans.domain.targets import Target, chain, describe_targets
 
+_NAMED = 8
 # Thousands of rules share a few dozen values.
 _written = lru_cache(maxsize=4096)(repr)
 
@@ -19,7 +20,7 @@ def _scope(target: Target) -> Target:
 
 
 class Snapshots:
-    """A token covers one determinant with all its suffixes, or one level, for every responder."""
+    """Gives tokens, each for a determinant with its suffixes, or a level, and every responder."""
 
     def __init__(self, content: Content) -> None:
         self._rules: dict[Target, list[Rule]] = defaultdict(list)
@@ -33,12 +34,15 @@ class Snapshots:
         return digest_of("\n".join([scope.key, *lines]))[:16]
 
     def require(self, targets: Iterable[Target], seen: Collection[str]) -> None:
+        """Raise OutOfDate unless each target's token is among those that the person saw."""
         tokens = set(seen)
         moved = describe_targets(
             t for t in set(map(_scope, targets)) if self.token(t) not in tokens
         )
         if moved:
-            names = ", ".join(moved[:8]) + (" and more" if len(moved) > 8 else "")
+            names = ", ".join(moved[:_NAMED])
+            if len(moved) > _NAMED:
+                names += " and more"
             raise OutOfDate(
                 f"{names} changed while you were editing, in another tab or by someone else, "
                 "so nothing was saved. Look at what it says now."

@@ -23,12 +23,12 @@ Parts = Mapping[str, Any]
 
 
 def code_for(target: Target) -> Code:
-    """A code that the target answers for. For a default, one that no narrower rule can name."""
+    """Return a code that the target answers for: for a default, one that no rule can name."""
     return target.code or Code(target.protocol or 0, target.level, -1)
 
 
 def stated(content: Content, cell: Cell) -> Response | None:
-    """What the rules say in a cell, before the fallback and standing rules."""
+    """Return what the rules say in a cell, before the fallback and standing rules."""
     rule = narrowest(content.rules, cell.responder, cell.zone, cell.target)
     if rule and isinstance(rule.value, Response):
         return rule.value
@@ -36,7 +36,7 @@ def stated(content: Content, cell: Cell) -> Response | None:
 
 
 def starting_point(content: Content, cell: Cell) -> Response | None:
-    """What an edit alters. A default that does not exist yet starts from nothing."""
+    """Return the response that an edit alters. A new default starts from nothing."""
     fallback = content.fallback.get(standard_of(cell.responder)) if cell.target.code else None
     # The fallback's note is about the fallback, and does not belong on a rule.
     return stated(content, cell) or (fallback and replace(fallback, note=""))
@@ -54,7 +54,7 @@ def with_parts(content: Content, old: Response | None, parts: Parts) -> Response
 
 
 def whole_determinants(content: Content, targets: Iterable[Target]) -> list[Target]:
-    """The determinants of which every listed suffix is among the targets."""
+    """Return the determinants of which every listed suffix is among the targets."""
     chosen = dict.fromkeys(targets)
     return [
         whole
@@ -64,7 +64,7 @@ def whole_determinants(content: Content, targets: Iterable[Target]) -> list[Targ
 
 
 def narrower_rules(content: Content, responder: str, target: Target) -> list[Target]:
-    """Where a default does not reach, because the responder has a rule that is more specific."""
+    """Return where a default does not reach, because the responder has a narrower rule."""
     own = {cell.target for cell in content.rules if cell.responder == responder}
     return [each for each in own if target in chain(each)[1:]]
 
@@ -79,23 +79,26 @@ class RowEdit:
     zones: tuple[str, ...] = ()
 
     def values(self, content: Content) -> dict[Cell, Value | None]:
+        """Return what each cell should hold."""
         if self.wanted is not None and not self.wanted:
             raise RuncardError("Choose what to change.")
         found: dict[Cell, Value | None] = {}
         for target in (*self.targets, *self._rules_for_the_rest(content)):
             cells = (Cell(self.responder, zone, target) for zone in self.zones or content.zones)
             by_zone = {cell: self._value(content, cell) for cell in cells}
-            if not self.zones:
-                # Each zone keeps the parts that were left alone, so they may still differ.
-                general = Cell(self.responder, EVERY_ZONE, target)
-                values = set(by_zone.values())
-                if len(values) > 1 and stated(content, general):
-                    found[general] = self._value(content, general)
-                else:
-                    found[general] = by_zone[general._replace(zone=content.default_zone)]
-                by_zone = {cell: v for cell, v in by_zone.items() if v != found[general]}
-            found.update(by_zone)
+            found.update(by_zone if self.zones else self._for_every_zone(content, target, by_zone))
         return found
+
+    def _for_every_zone(
+        self, content: Content, target: Target, by_zone: Mapping[Cell, Value | None]
+    ) -> dict[Cell, Value | None]:
+        """Return a general rule, and a rule for each zone whose kept parts still differ."""
+        general = Cell(self.responder, EVERY_ZONE, target)
+        if len(set(by_zone.values())) > 1 and stated(content, general):
+            value = self._value(content, general)
+        else:
+            value = by_zone[general._replace(zone=content.default_zone)]
+        return {general: value} | {cell: own for cell, own in by_zone.items() if own != value}
 
     def _value(self, content: Content, cell: Cell) -> Value | None:
         if self.wanted is None:
@@ -105,7 +108,7 @@ class RowEdit:
         return with_parts(content, starting_point(content, cell), self.wanted)
 
     def _rules_for_the_rest(self, content: Content) -> Iterable[Target]:
-        """Where every listed suffix is edited, so is the rule that answers for unlisted ones."""
+        """Yield the rules for unlisted suffixes, where every listed suffix is edited."""
         zones = (EVERY_ZONE, *content.zones)
         for whole in whole_determinants(content, self.targets):
             if any(Cell(self.responder, zone, whole) in content.rules for zone in zones):

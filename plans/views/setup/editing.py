@@ -10,7 +10,7 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 
 from agencies.models import Membership
-from plans.actions.optimistic_locking import as_seen, changing, version_of
+from plans.actions.optimistic_locking import at_version, changing, version_of
 from plans.domain.errors import OutOfDate
 from plans.queries.record_history import revisions
 from plans.views.access import posted, shown_on
@@ -40,13 +40,13 @@ class Editor:
         status = 200
         if form.is_valid():
             values = dict(form.cleaned_data)
-            seen = values.pop("seen")
+            version = values.pop("seen")
             with shown_on(form):
                 try:
-                    with changing(member, self.row, seen):
+                    with changing(member, self.row, version):
                         self.save(**values)
                 except OutOfDate as error:
-                    form, status = self._merged(request, form, seen, str(error)), 409
+                    form, status = self._merged(request, form, version, str(error)), 409
                 else:
                     messages.success(request, self.saved)
                     return redirect(self.back)
@@ -55,19 +55,21 @@ class Editor:
 
     def _initial(self) -> dict[str, Any]:
         # The version first: a save between the two reads then shows as a conflict.
-        seen = version_of(self.row)
+        version = version_of(self.row)
         self.row.refresh_from_db()
-        return {**self._values_of(self.row), "seen": seen}
+        return {**self._values_of(self.row), "seen": version}
 
     def _values_of(self, row: Any) -> dict[str, Any]:
         source = self.values(row)
-        names = [*self.form_class.base_fields, *(["active"] if self.form_class.in_use else [])]
+        names = list(self.form_class.base_fields)
+        if self.form_class.in_use:
+            names.append("active")
         return {name: getattr(source, name) for name in names}
 
-    def _merged(self, request: HttpRequest, form: RecordForm, seen: int, why: str) -> RecordForm:
-        """A fresh form with the other person's changes, and on top of them this person's."""
+    def _merged(self, request: HttpRequest, form: RecordForm, version: int, why: str) -> RecordForm:
+        """Return a fresh form with the other person's changes, and this person's on top."""
         now = self._initial()
-        earlier = as_seen(self.row, seen)
+        earlier = at_version(self.row, version)
         then = self._values_of(earlier.instance) if earlier else {}
         names = [name for name in now if name != "seen"]
         mine = {n: form.cleaned_data[n] for n in names if form.cleaned_data[n] != then.get(n)}

@@ -1,8 +1,8 @@
 """Saving and undoing, for the table's script. Each answers in JSON with what happened."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import wraps
-from typing import Any
+from typing import Any, Literal
 
 from django.core import signing
 from django.http import HttpRequest, HttpResponseBase, JsonResponse, QueryDict
@@ -13,19 +13,21 @@ from agencies.models import Membership
 from agencies.roles import Permission
 from plans.actions import drafts, table_edits
 from plans.actions.table_edits import Edited
-from plans.domain.comparing.diff import diff
+from plans.domain.codes import Code
+from plans.domain.comparing.diff import Difference, diff
+from plans.domain.content import Content
 from plans.domain.drafting.changes import RuleChange, changes_between
 from plans.domain.drafting.edit_tokens import Snapshots
-from plans.domain.drafting.row_edits import RowEdit, narrower_rules
+from plans.domain.drafting.row_edits import Parts, RowEdit, narrower_rules
 from plans.domain.errors import RuncardError
 from plans.domain.responses import FOLLOW, responder_name, value_from_json, value_to_json
 from plans.domain.rules import EVERY_ZONE, Cell
-from plans.domain.targets import chain, parse_target
+from plans.domain.targets import Target, chain, parse_target
 from plans.models import Proposal
 from plans.views.access import View, status_of, system_view
 from plans.views.table.editor import in_few_words, read_rows
 from plans.views.table.response_form import read_parts
-from plans.views.table.selected_version import read_seen
+from plans.views.table.selected_version import read_source_page
 
 _SALT = "table.take-back"
 
@@ -44,23 +46,23 @@ def _answers_in_json(view: Callable[[QueryDict, Membership], dict[str, Any]]) ->
 @_answers_in_json
 def edit(data: QueryDict, member: Membership) -> dict[str, Any]:
     row_edit = _read_edit(data)
-    edited = table_edits.edit_rows(by=member, edit=row_edit, seen=read_seen(member, data))
+    edited = table_edits.edit_rows(by=member, edit=row_edit, page=read_source_page(member, data))
     return _report(edited, _effect(row_edit, edited)) | {"focus": row_edit.targets[0].key}
 
 
 @_answers_in_json
 def undo(data: QueryDict, member: Membership) -> dict[str, Any]:
-    """Drops drafted changes by their keys, or takes back the edit that gave out `back`."""
-    seen = read_seen(member, data)
+    """Drop drafted changes by their keys, or take back the edit that gave out `back`."""
+    page = read_source_page(member, data)
     if "back" not in data:
-        edited = table_edits.undo(by=member, keys=data.get("keys", "").splitlines(), seen=seen)
+        edited = table_edits.undo(by=member, keys=data.get("keys", "").splitlines(), page=page)
         return _report(edited, "Undone.")
     try:
         rules, tokens = signing.loads(data.get("back", ""), salt=_SALT)
     except signing.BadSignature:
         raise RuncardError("This edit can no longer be taken back. Undo it in its cell.") from None
     values = {Cell.from_key(key): value_from_json(value) for key, value in rules.items()}
-    edited = table_edits.put_back(by=member, values=values, seen=seen._replace(tokens=tokens))
+    edited = table_edits.put_back(by=member, values=values, page=page._replace(tokens=tokens))
     return _report(edited, "Undone.") | {"back": None}
 
 
@@ -83,10 +85,15 @@ def _read_edit(data: QueryDict) -> RowEdit:
     if not targets:
         raise RuncardError("Choose a row to change.")
     zones = tuple(filter(None, data.getlist("zone")))
-    row_edit = (data.get("responder", ""), tuple(dict.fromkeys(targets)))
+    return RowEdit(data.get("responder", ""), tuple(dict.fromkeys(targets)), _wanted(data), zones)
+
+
+def _wanted(data: QueryDict) -> Parts | Literal["follow"] | None:
     if "remove" in data:
-        return RowEdit(*row_edit, None, zones)
-    return RowEdit(*row_edit, FOLLOW if data.get("priority") == FOLLOW else read_parts(data), zones)
+        return None
+    if data.get("priority") == FOLLOW:
+        return FOLLOW
+    return read_parts(data)
 
 
 def _report(edited: Edited, message: str) -> dict[str, Any]:
@@ -95,39 +102,57 @@ def _report(edited: Edited, message: str) -> dict[str, Any]:
 
 
 def _way_back(edited: Edited) -> str | None:
-    """The rules as they were, with tokens of the rows as this edit left them."""
+    """Return the rules as they were, signed, with tokens of the rows as this edit left them."""
     changes = changes_between(edited.before, edited.after)
     cells = {change.cell for change in changes if isinstance(change, RuleChange)}
     if not cells or len(cells) != len(changes):
         return None
     rules = edited.before.rules
-    # Putting back a rule for every zone clears the zones' own, so those are put back too.
-    general = [cell for cell in cells if cell.zone == EVERY_ZONE]
-    cells |= {c._replace(zone=zone) for c in general for zone in edited.before.zones} & rules.keys()
+    cells |= _zones_beneath(edited.before, cells)
     snapshots = Snapshots(edited.after)
     values = {c.key: value_to_json(rules[c].value if c in rules else None) for c in cells}
     tokens = sorted({snapshots.token(target) for target in {cell.target for cell in cells}})
     return signing.dumps([values, tokens], salt=_SALT, compress=True)
 
 
+def _zones_beneath(content: Content, cells: set[Cell]) -> set[Cell]:
+    """Return the zones' own rules, which putting back a rule for every zone would clear."""
+    general = [cell for cell in cells if cell.zone == EVERY_ZONE]
+    in_zones = {cell._replace(zone=zone) for cell in general for zone in content.zones}
+    return in_zones & content.rules.keys()
+
+
 def _effect(row_edit: RowEdit, edited: Edited) -> str:
-    """What the edit did to the answers, which can be more or less than was asked."""
-    before, after, responder = edited.before, edited.after, row_edit.responder
+    """Say what the edit did to the answers, which can be more or less than was asked."""
+    after, responder = edited.after, row_edit.responder
     subject = f"{responder_name(responder)} on {in_few_words(after, row_edit.targets)}"
-    if not changes_between(before, after):
+    if not changes_between(edited.before, after):
         return f"Nothing changed: {subject} already says that."
-    defaults = [target for target in row_edit.targets if target.code is None]
-    bare = {target.code.determinant for target in row_edit.targets if target.code}
-    codes = [code for code in after.codes if defaults or code.determinant in bare]
-    differences = diff(before, after, codes)
     sentences = [f"Saved in the draft: {subject}."]
-    if changed := len({difference.code for difference in differences}):
-        sentences += [f"{changed:,} codes change."] if changed > 1 else []
-    elif codes:
-        sentences.append("No code's response changes.")
-    if followers := dict.fromkeys(d.responder for d in differences if d.follows):
-        followers.pop(responder, None)
-        sentences += [f"Changing with it: {', '.join(followers)}."] if followers else []
+    if codes := _codes_reached(after, row_edit.targets):
+        sentences += _what_changes(diff(edited.before, after, codes), responder)
+    defaults = [target for target in row_edit.targets if target.code is None]
     if narrower := [t for target in defaults for t in narrower_rules(after, responder, target)]:
         sentences.append(f"Narrower rules still win on {in_few_words(after, narrower)}.")
     return " ".join(sentences)
+
+
+def _codes_reached(content: Content, targets: Sequence[Target]) -> list[Code]:
+    if any(target.code is None for target in targets):
+        return list(content.codes)
+    bare = {target.code.determinant for target in targets if target.code}
+    return [code for code in content.codes if code.determinant in bare]
+
+
+def _what_changes(differences: list[Difference], responder: str) -> list[str]:
+    changed = len({difference.code for difference in differences})
+    if not changed:
+        return ["No code's response changes."]
+    sentences = []
+    if changed > 1:
+        sentences.append(f"{changed:,} codes change.")
+    followers = dict.fromkeys(d.responder for d in differences if d.follows)
+    followers.pop(responder, None)
+    if followers:
+        sentences.append(f"Changing with it: {', '.join(followers)}.")
+    return sentences

@@ -40,8 +40,8 @@ class Filters:
 
     @property
     def narrows(self) -> bool:
-        ticked = self.deviations or self.changed or self.findings
-        return bool(self.q or self.level or self.agency or ticked) or self.protocol is not None
+        checked = self.deviations or self.changed or self.findings
+        return bool(self.q or self.level or self.agency or checked) or self.protocol is not None
 
     @property
     def looks_like_code(self) -> bool:
@@ -49,7 +49,7 @@ class Filters:
 
     @cached_property
     def words(self) -> list[re.Pattern[str]]:
-        """Each matches the start of a word, so "falls" and "fall" find one another."""
+        """Return patterns for the start of a word, so "falls" and "fall" find one another."""
         if self.code or self.start:
             return []
         typed = _WORD.findall(self.q.casefold()) or self.q.split()
@@ -57,7 +57,7 @@ class Filters:
         return [re.compile(rf"(?<!\w){re.escape(stem)}") for stem in stems]
 
     def admits(self, protocol: int | None, level: str) -> bool:
-        """A protocol of None is every protocol, as in a level's default."""
+        """Return whether such rows are shown. None is every protocol, as in a level's default."""
         named = (self.code.protocol, self.code.level) if self.code else self.start
         return all(
             (None in (protocol, wanted) or protocol == wanted) and wanted_level in ("", level)
@@ -73,7 +73,7 @@ def typed_code(content: Content, text: str) -> Code | None:
 
 
 def _start_of_code(text: str) -> tuple[int, str] | None:
-    """`17`, or `17A` in any spelling."""
+    """Read `17`, or `17A` in any spelling, as a protocol and a level."""
     if re.fullmatch(r"[0-9]{1,3}", text) and int(text):
         return int(text), ""
     code = match_code(f"{text} 1")
@@ -97,7 +97,7 @@ def read_filters(content: Content, query: QueryDict) -> Filters:
         raise RuncardError(f"This plan has no fire agency “{shorten(agency)}”.")
     code = typed_code(content, q)
 
-    def ticked(name: str) -> bool:
+    def checked(name: str) -> bool:
         return query.get(name, "") not in ("", "0")
 
     return Filters(
@@ -109,9 +109,9 @@ def read_filters(content: Content, query: QueryDict) -> Filters:
         protocol=int(protocol) if protocol else None,
         level=LEVEL_SPELLINGS.get(level.upper(), ""),
         agency=agencies.get(agency.casefold(), ""),
-        deviations=ticked("deviations"),
-        changed=ticked("changed"),
-        findings=ticked("findings"),
-        defaults=ticked("defaults"),
+        deviations=checked("deviations"),
+        changed=checked("changed"),
+        findings=checked("findings"),
+        defaults=checked("defaults"),
         by_calls=query.get("sort") == "calls",
     )

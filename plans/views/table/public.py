@@ -15,7 +15,7 @@ from plans.views.table.presenter import Sheet
 
 
 def render_table(content: Content, query: QueryDict, *, descriptors: bool) -> SafeString:
-    """Filters, table, notes and legend. The page links css/table.css."""
+    """Return the filters, table, notes and legend. The page links css/table.css."""
     if not descriptors:
         # Taken out before anything is laid out or searched, so that nothing can leak them.
         content = replace(content, code_list=_without_wording(content.code_list))

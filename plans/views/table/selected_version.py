@@ -12,7 +12,7 @@ from django.utils.http import urlencode
 
 from agencies.models import Membership
 from agencies.roles import Permission
-from plans.actions.table_edits import Seen
+from plans.actions.table_edits import SourcePage
 from plans.domain.checks import Finding
 from plans.domain.codes import Code
 from plans.domain.content import Content
@@ -59,20 +59,16 @@ class Showing:
         proposal = self.proposal
         if proposal is None:
             return "New draft" if self.kind == "draft" else str(self.plan)
-        return f"{'Draft' if proposal.status == Status.DRAFT else 'Proposal'} {proposal.number}"
+        noun = "Draft" if proposal.status == Status.DRAFT else "Proposal"
+        return f"{noun} {proposal.number}"
 
     @property
     def before(self) -> Content | None:
-        """What to mark changes against. In a first plan or a new edition that is everything."""
+        """Return what to mark changes against: nothing in a first plan or a new edition."""
         base = self.base
-        if (
-            base
-            and self.changes
-            and base.rules
-            and base.code_list.name == self.content.code_list.name
-        ):
-            return base
-        return None
+        if base is None or not base.rules or not self.changes:
+            return None
+        return base if base.code_list.name == self.content.code_list.name else None
 
     @property
     def own_column(self) -> str:
@@ -83,7 +79,7 @@ class Showing:
 
     @property
     def needs_resubmitting(self) -> bool:
-        """Whether an edit would take the proposal back to draft."""
+        """Return whether an edit would take the proposal back to draft."""
         status = self.proposal.status if self.proposal else ""
         return self.editable and status in (Status.SUBMITTED, Status.APPROVED)
 
@@ -96,7 +92,7 @@ class Showing:
         return volumes_by_code(self.member.system, zone) if may else {}
 
     def code_url(self, code: str, zone: str) -> str:
-        """A code's page, at a time when the plan shown holds."""
+        """Return the address of a code's page, at a time when the plan shown holds."""
         at = self.at
         if at is None and self.plan and self.kind in ("scheduled", "past"):
             at = self.plan.effective_from
@@ -122,14 +118,17 @@ def _proposal(member: Membership, text: str) -> Proposal:
     return proposal
 
 
-def read_seen(member: Membership, data: QueryDict) -> Seen:
+def read_source_page(member: Membership, data: QueryDict) -> SourcePage:
     draft = data.get("draft", "")
     proposal = None if draft in ("", NEW_DRAFT) else _proposal(member, draft)
-    return Seen(proposal, data.get("status", ""), set(" ".join(data.getlist("seen")).split()))
+    return SourcePage(proposal, data.get("status", ""), set(" ".join(data.getlist("seen")).split()))
 
 
 def read_showing(member: Membership, query: QueryDict) -> Showing:
-    """With no version named: the person's own draft if it holds changes, else the plan in force."""
+    """Return the version that the address names.
+
+    If it names none, that is the person's own draft if it holds changes, else the plan in force.
+    """
     system = member.system
     plans = Plan.objects.of(system)
     now = plans.at(timezone.now())
@@ -144,19 +143,28 @@ def read_showing(member: Membership, query: QueryDict) -> Showing:
     draft = query.get("draft", "")
     if draft and draft != NEW_DRAFT:
         return _drafted(member, _proposal(member, draft))
-    if member.may(Permission.DRAFT):
-        current = Proposal.objects.current_draft(member)
-        showing = _drafted(member, current) if current else None
-        if showing and (draft or showing.changes):
-            return showing
-        base = base_plan(system)
-        if draft or base is None or base == now:
-            kind = "draft" if draft or base is None else "in-force"
-            return Showing(member, base_content(system), kind, base, editable=True)
+    if showing := _to_edit(member, now, wants_draft=bool(draft)):
+        return showing
     plan = now or plan_shown(system)
     if plan is None:
         raise NoPlanError(f"{system.name} has not published a plan yet.")
     return _published(member, plan, now)
+
+
+def _to_edit(member: Membership, now: Plan | None, *, wants_draft: bool) -> Showing | None:
+    """Return where the person's next edit would go, unless a scheduled plan makes that unclear."""
+    if not member.may(Permission.DRAFT):
+        return None
+    if current := Proposal.objects.current_draft(member):
+        showing = _drafted(member, current)
+        if wants_draft or showing.changes:
+            return showing
+    base = base_plan(member.system)
+    if wants_draft or base is None:
+        return Showing(member, base_content(member.system), "draft", base, editable=True)
+    if base == now:
+        return Showing(member, base_content(member.system), "in-force", base, editable=True)
+    return None
 
 
 def _published(
@@ -166,8 +174,10 @@ def _published(
         kind = "withdrawn"
     elif plan == now:
         kind = "in-force"
+    elif plan.effective_from > timezone.now():
+        kind = "scheduled"
     else:
-        kind = "scheduled" if plan.effective_from > timezone.now() else "past"
+        kind = "past"
     return Showing(member, plan.content, kind, plan, at=at)
 
 
@@ -190,7 +200,7 @@ def _drafted(member: Membership, proposal: Proposal) -> Showing:
 
 
 def versions(member: Membership) -> list[Version]:
-    """The plan in force, those to come, and the proposals that this person could edit."""
+    """Return the plan in force, those to come, and the proposals that this person could edit."""
     instant, zone = timezone.now(), member.system.tz
     plans = list(Plan.objects.of(member.system).live().order_by("effective_from", "number"))
     now = in_force(plans, instant)
@@ -207,7 +217,7 @@ def versions(member: Membership) -> list[Version]:
 
 
 def version_context(query: QueryDict, showing: Showing) -> dict[str, Any]:
-    """For the bar that says which version of the plan a page shows."""
+    """Return the context of the bar that says which version of the plan a page shows."""
     member = showing.member
     unversioned = query.copy()
     for name in (*VERSION_PARAMETERS, "changed"):

@@ -29,7 +29,12 @@ from plans.domain.settings import (
 from plans.views.access import status_of, system_view
 from plans.views.chips import response_chip
 from plans.views.table.response_form import read_parts, response_fields
-from plans.views.table.selected_version import Showing, read_seen, read_showing, version_context
+from plans.views.table.selected_version import (
+    Showing,
+    read_showing,
+    read_source_page,
+    version_context,
+)
 
 
 @system_view(Permission.READ_PLANS, "GET", "HEAD", "POST")
@@ -54,17 +59,17 @@ def plan_settings(request: HttpRequest, member: Membership) -> HttpResponseBase:
 def _save(request: HttpRequest, showing: Showing, typed: dict[str, Any]) -> HttpResponseBase:
     """Fills `typed` with what the person changed, which a refusal must not lose."""
     member, data = showing.member, request.POST
-    seen = read_seen(member, data)
+    page = read_source_page(member, data)
     if "undo" in data:
-        edited = table_edits.undo(by=member, keys=[data.get("undo", "")], seen=seen)
+        edited = table_edits.undo(by=member, keys=[data.get("undo", "")], page=page)
         messages.success(request, "Undone.")
     else:
         for name, value in _posted(showing.content, data).items():
             # A field left as the page showed it must not put back what someone changed since.
             as_posted = with_setting(showing.content, name, value, CodeList)
-            if setting_snapshot(as_posted, name) not in seen.tokens:
+            if setting_snapshot(as_posted, name) not in page.tokens:
                 typed[name] = value
-        edited = table_edits.edit_plan_settings(by=member, values=typed, seen=seen)
+        edited = table_edits.edit_plan_settings(by=member, values=typed, page=page)
         changed = any(get_setting(edited.before, n) != get_setting(edited.after, n) for n in typed)
         messages.success(request, "Saved in the draft." if changed else "Nothing changed.")
     query = {"draft": edited.proposal.number} if edited.proposal else None
