@@ -31,7 +31,7 @@ from plans.domain.targets import describe_targets
 from plans.domain.times import show_date
 from plans.models import Comment, Decision, Proposal
 from plans.models.proposals import Status
-from plans.queries.draft_content import base_content
+from plans.queries.draft_content import base_content, content_beneath
 from plans.queries.upgrade_worksheet import require_decided
 
 
@@ -42,7 +42,7 @@ def submit(*, by: Membership, proposal: Proposal, seen: str | None = None) -> Pr
         batch = proposal.batch()
         if seen is not None:
             require_seen(proposal, seen, proposal.digest(batch))
-        if not batch.changes:
+        if not (batch.changes or batch.additions):
             raise RuncardError(f"Proposal {proposal.number} changes nothing yet.")
         if not proposal.rationale:
             raise RuncardError("Give a reason for these changes before you submit them.")
@@ -86,7 +86,9 @@ def approve(
                 f"Comments are open through {show_date(closes)}. "
                 "End the comment period first to approve sooner."
             )
-        struck = clean_strikes(batch, strikes or {})
+        earlier = {entry.change.key: entry.struck for entry in proposal.entries() if entry.struck}
+        marked = {key: why for key, why in (strikes or {}).items() if key not in earlier}
+        struck = earlier | clean_strikes(batch, marked)
         kept = replace(batch, changes=[c for c in batch.changes if c.key not in struck])
         _require_current(act, proposal, kept)
         set_strikes(act, proposal, struck, "Struck at approval")
@@ -248,7 +250,7 @@ def _awaiting(act: Act, proposal: Proposal, seen: str | None) -> tuple[Proposal,
 
 def _require_current(act: Act, proposal: Proposal, batch: Batch) -> None:
     require_decided(proposal)
-    if stale := stale_changes(base_content(act.system, urgent=proposal.urgent), batch):
+    if stale := stale_changes(content_beneath(proposal), batch):
         raise ConflictError(stale, "The plan has changed since this was drafted.")
 
 

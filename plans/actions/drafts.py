@@ -12,10 +12,12 @@ from agencies.models import Membership
 from agencies.roles import Permission, Role
 from plans.actions.acting import Act, acting
 from plans.actions.proposal_steps import move, own, require_seen, sign, tell_about
-from plans.domain.content import Content
+from plans.domain.content import Content, canonical_json
+from plans.domain.document import content_to_json
 from plans.domain.drafting.cell_edits import Editor
 from plans.domain.drafting.changes import Change, RuleChange, SettingChange, changes_between
 from plans.domain.drafting.edit_tokens import Snapshots, setting_snapshot
+from plans.domain.drafting.list_edits import additions_to, entries_in_use, with_additions
 from plans.domain.drafting.validation import check_rules, clean_setting, clean_text
 from plans.domain.errors import NotAllowed, OutOfDate, RuncardError
 from plans.domain.responses import Value
@@ -24,7 +26,14 @@ from plans.domain.settings import EDITION, get_setting, setting_title
 from plans.models import Assignment, Attachment, Decision, Override, Plan, Proposal, Setting
 from plans.models.changes import stored_form
 from plans.models.proposals import Basis, Source, Status
-from plans.queries.draft_content import base_content, code_lists_of, proposal_contents
+from plans.queries.draft_content import (
+    base_content,
+    code_lists_of,
+    content_beneath,
+    proposal_contents,
+    with_needed_entries,
+)
+from plans.queries.periods import current_issue
 
 ATTACHMENT_LIMIT = 10 * 1024 * 1024
 # An event lists this many changes in full; the rows' own history always has them all.
@@ -39,9 +48,14 @@ def start_proposal(
     basis: str = Basis.OTHER,
     source: str = Source.EDIT,
     urgent: bool = False,
+    amends: Plan | None = None,
 ) -> Proposal:
+    """Start an empty draft. With `amends` it is drafted against that temporary plan."""
     with acting(by, Permission.DRAFT) as act:
         system = act.system
+        if amends:
+            amends = _amendable(act, amends)
+        edition = (amends.content if amends else base_content(system, urgent=urgent)).code_list.name
         last = system.proposals.aggregate(last=Max("number"))["last"] or 0
         proposal = Proposal(
             system=system,
@@ -50,7 +64,8 @@ def start_proposal(
             author=act.member,
             contributors=[act.member.user_id],
             agency=act.member.district,
-            edition=system.editions.get(name=base_content(system, urgent=urgent).code_list.name),
+            edition=system.editions.get(name=edition),
+            amends=amends,
             urgent=urgent,
             created_at=act.now,
             updated_at=act.now,
@@ -86,7 +101,7 @@ def edit_cells(
             RuleChange(cell, rule.value if (rule := base.rules.get(cell)) else None, value)
             for cell, value in editor.edits().items()
         ]
-        return _store(act, proposal, changes, reason)
+        return store_changes(act, proposal, changes, reason)
 
 
 def edit_settings(
@@ -116,31 +131,47 @@ def edit_settings(
                     "edition upgrade, which carries each rule over."
                 )
             changes.append(SettingChange(name, get_setting(base, name), value))
-        return _store(act, proposal, changes, reason)
+        return store_changes(act, proposal, changes, reason)
 
 
 def propose_content(
-    *, by: Membership, wanted: Content, title: str, rationale: str = "", source: str
+    *,
+    by: Membership,
+    wanted: Content,
+    title: str,
+    rationale: str = "",
+    source: str,
+    additions: Content | None = None,
 ) -> Proposal:
-    """A new draft that turns the last regular plan into `wanted`, rule for rule."""
+    """Start a draft that turns the last regular plan into `wanted`, rule for rule.
+
+    It carries the list entries of `additions` that the system lacks.
+    """
     with acting(by, Permission.MANAGE) as act:
         base = base_content(act.system)
-        # A zone or an agency that has been retired since would make a rule that nobody sees.
+        brought = additions_to(base, additions) if additions else None
+        known = with_needed_entries(
+            act.system, with_additions(base, brought), entries_in_use(wanted)
+        )
         check_rules(
-            replace(base, code_list=wanted.code_list),
+            replace(known, code_list=wanted.code_list),
             ((cell, rule.value) for cell, rule in wanted.rules.items()),
         )
         changes = changes_between(base, wanted)
-        if not changes:
+        if not (changes or brought):
             raise RuncardError(
                 "The plan already says exactly this, so there is nothing to propose."
             )
         proposal = start_proposal(by=by, title=title, rationale=rationale, source=source)
-        _store(act, proposal, changes, title)
+        if brought:
+            proposal.additions = canonical_json(content_to_json(brought))
+            act.save(proposal, "Brings new entries for the lists")
+        store_changes(act, proposal, changes, title)
         return proposal
 
 
 def restore_plan(*, by: Membership, plan: Plan) -> Proposal:
+    """Start a draft that makes the last regular plan say what this one says."""
     if plan.system_id != by.system_id:
         raise NotAllowed("This plan belongs to another system.")
     title = f"Restore plan {plan.number}"
@@ -148,6 +179,7 @@ def restore_plan(*, by: Membership, plan: Plan) -> Proposal:
 
 
 def undo_changes(*, by: Membership, proposal: Proposal, keys: Collection[str]) -> Proposal:
+    """Take these changes out of an open proposal."""
     with acting(by, Permission.DRAFT) as act:
         proposal = own(act, proposal)
         wanted = set(keys)
@@ -157,7 +189,7 @@ def undo_changes(*, by: Membership, proposal: Proposal, keys: Collection[str]) -
                 "These changes carry the plan into another edition, where a code's old response "
                 "may be meant for another condition. Edit the cell, or withdraw the proposal."
             )
-        _store(act, proposal, [c._replace(after=c.before) for c in changes], "Undone")
+        store_changes(act, proposal, [c._replace(after=c.before) for c in changes], "Undone")
         return proposal
 
 
@@ -166,7 +198,8 @@ def bring_up_to_date(*, by: Membership, proposal: Proposal, urgent: bool | None 
     with acting(by, Permission.DRAFT) as act:
         proposal = own(act, proposal)
         urgent = proposal.urgent if urgent is None else urgent
-        base = base_content(act.system, urgent=urgent)
+        was_urgent, proposal.urgent = proposal.urgent, urgent
+        base = content_beneath(proposal)
         batch = proposal.batch(entry._replace(struck="") for entry in proposal.entries())
         if batch.edition != base.code_list.name or (
             batch.changes_edition and batch.rules_seen != base.rules_digest
@@ -175,13 +208,12 @@ def bring_up_to_date(*, by: Membership, proposal: Proposal, urgent: bool | None 
                 f"Proposal {proposal.number} cannot be carried across a change of edition. "
                 "Withdraw it and draft it again."
             )
-        if urgent != proposal.urgent:
-            proposal.urgent = urgent
+        if urgent != was_urgent:
             against = "the plan in force" if urgent else "the last plan scheduled"
             _edited(act, proposal, f"Now drafted against {against}")
         stale = [c for c in batch.changes if c.value_in(base) != c.before]
         changes = [change._replace(before=change.value_in(base)) for change in stale]
-        _store(act, proposal, changes, "Brought up to date")
+        store_changes(act, proposal, changes, "Brought up to date", keep_strikes=True)
         return proposal
 
 
@@ -240,17 +272,30 @@ def _description(title: str, rationale: str, basis: str) -> dict[str, str]:
     }
 
 
+def _amendable(act: Act, plan: Plan) -> Plan:
+    if plan.system_id != act.system.pk:
+        raise NotAllowed("This plan belongs to another system.")
+    if not act.member.may(Permission.MANAGE):
+        raise NotAllowed("Only the EMS agency amends a temporary plan.")
+    issue = current_issue(plan, act.now)
+    if issue is None:
+        raise OutOfDate(f"{plan} is not a running or scheduled temporary plan.")
+    return issue
+
+
 def _check_own_cells(act: Act, cells: Iterable[Cell]) -> None:
     district = act.member.district
-    for cell in cells if district else ():
-        if district and cell.responder != district.code:
+    if district is None:
+        return
+    for cell in cells:
+        if cell.responder != district.code:
             raise NotAllowed(
                 f"{cell} is not yours to change: you propose for {district.code} only."
             )
 
 
 def _open(act: Act, proposal: Proposal | None) -> tuple[Proposal | None, Content, Content]:
-    """The proposal to edit, if there is one yet, and the plan without and with it."""
+    """Return the proposal to edit, if there is one yet, and the plan without and with it."""
     proposal = proposal or Proposal.objects.current_draft(act.member)
     if proposal is None:
         base = base_content(act.system)
@@ -265,10 +310,18 @@ def _open(act: Act, proposal: Proposal | None) -> tuple[Proposal | None, Content
     return proposal, base, draft
 
 
-def _store(
-    act: Act, proposal: Proposal | None, changes: Collection[Change], reason: str
+def store_changes(
+    act: Act,
+    proposal: Proposal | None,
+    changes: Collection[Change],
+    reason: str,
+    *,
+    keep_strikes: bool = False,
 ) -> Proposal | None:
-    """A change whose `after` is its `before` undoes whatever the proposal held for that key."""
+    """Write changes into a draft. One whose `after` is its `before` undoes what the draft held.
+
+    A struck change stays struck through every edit but one of that very change.
+    """
     if not changes:
         return proposal
     proposal = proposal or start_proposal(by=act.member)
@@ -281,9 +334,9 @@ def _store(
             by_model[Setting].append(stored_form(c))
             if c.key == EDITION:
                 code_lists_of(act.system)(c.after)
-                proposal.rules_seen = base_content(act.system, urgent=proposal.urgent).rules_digest
+                proposal.rules_seen = content_beneath(proposal).rules_digest
     for model, rows in by_model.items():
-        _write_rows(act, proposal, model, rows, reason)
+        _write_rows(act, proposal, model, rows, reason, keep_strikes)
     what = _in_words(next(iter(changes))) if len(changes) == 1 else f"{len(changes):,} changes"
     listed = [change.to_json() for change in list(changes)[:_LISTED]]
     _edited(act, proposal, what, reason=reason, changes=changes, details={"changes": listed})
@@ -297,7 +350,12 @@ def _in_words(change: Change) -> str:
 
 
 def _write_rows(
-    act: Act, proposal: Proposal, model: Any, rows: list[tuple[str, str, str]], reason: str
+    act: Act,
+    proposal: Proposal,
+    model: Any,
+    rows: list[tuple[str, str, str]],
+    reason: str,
+    keep_strikes: bool,
 ) -> None:
     held = {row.key: row for row in model.objects.filter(proposal=proposal)} if rows else {}
     new, changed = [], []
@@ -307,15 +365,17 @@ def _write_rows(
             row.undone = before == after
             if not row.undone:
                 row.before, row.after = before, after
+            if not keep_strikes:
+                row.struck = ""
             changed.append(row)
         elif before != after:
             new.append(model(proposal_id=proposal.pk, key=key, before=before, after=after))
     act.create_all(new, reason)
-    act.update_all(changed, ["before", "after", "undone"], reason)
+    act.update_all(changed, ["before", "after", "undone", "struck"], reason)
 
 
 def _edited(act: Act, proposal: Proposal, what: str, **event: Any) -> None:
-    """An edit after submission takes the proposal back to draft, approval and all."""
+    """Record an edit. After submission it takes the proposal back to draft, approval and all."""
     status = proposal.status
     if status in (Status.SUBMITTED, Status.APPROVED):
         status = Status.DRAFT

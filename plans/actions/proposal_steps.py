@@ -14,7 +14,7 @@ from plans.models.proposals import OPEN, Status
 
 
 def fresh(act: Act, proposal: Proposal) -> Proposal:
-    """The proposal as it is now that the lock is held."""
+    """Return the proposal as it is now that the lock is held."""
     visible = Proposal.objects.visible_to(act.member).select_related("system", "edition", "agency")
     found = visible.filter(pk=proposal.pk).first()
     if found is None:
@@ -23,7 +23,7 @@ def fresh(act: Act, proposal: Proposal) -> Proposal:
 
 
 def own(act: Act, proposal: Proposal) -> Proposal:
-    """A proposal of this person's own side: their district's, or the EMS agency's."""
+    """Return an open proposal of this person's own side: their district, or the EMS agency."""
     proposal = fresh(act, proposal)
     if proposal.agency != act.member.district:
         owner = proposal.agency.name if proposal.agency else "the EMS agency"
@@ -69,10 +69,14 @@ def sign(
 
 
 def move(act: Act, proposal: Proposal, status: str, reason: str) -> None:
-    """Strikes belong to an approval, and fall with it when the proposal goes back for work."""
-    if proposal.approval_id and status in (Status.DRAFT, Status.RETURNED):
+    """Give the proposal a new status. Back in work, it loses its approval.
+
+    Its strikes outlast an edit. They fall only where the director returns what they had approved.
+    """
+    if proposal.approval_id and status == Status.RETURNED:
+        set_strikes(act, proposal, {}, "The director returned the proposal")
+    if status in (Status.DRAFT, Status.RETURNED):
         proposal.approval = None
-        set_strikes(act, proposal, {}, "The approval no longer holds")
     proposal.status = status
     proposal.updated_at = act.now
     act.save(proposal, reason)
@@ -89,7 +93,7 @@ def set_strikes(act: Act, proposal: Proposal, strikes: Mapping[str, str], reason
 
 
 def others(act: Act) -> QuerySet[Membership]:
-    """Everyone in the system but the person acting."""
+    """Return everyone in the system but the person acting."""
     return Membership.objects.current().filter(system=act.system).exclude(pk=act.member.pk)
 
 

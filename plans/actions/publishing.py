@@ -4,12 +4,12 @@ from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from datetime import UTC, date, datetime, timedelta
 
-from django.db.models import Max
 from django.utils import timezone
 
 from agencies.models import Membership, System
 from agencies.roles import Permission
 from plans.actions.acting import Act, acting
+from plans.actions.additions import add_to_lists
 from plans.actions.announcing import announce_publication, announce_withdrawal
 from plans.actions.deliveries import sync_deliveries
 from plans.actions.proposal_steps import move, require_status
@@ -21,6 +21,7 @@ from plans.domain.drafting.validation import clean_text
 from plans.domain.errors import NotAllowed, OutOfDate, RuncardError
 from plans.domain.times import show_instant, to_instant
 from plans.models import AuditHead, PeriodicReview, Plan, Proposal
+from plans.models.plans import next_plan_number
 from plans.models.proposals import Status
 from plans.queries.draft_content import base_content, brought_up_to_date
 from plans.queries.upgrade_worksheet import require_decided
@@ -121,6 +122,7 @@ def publish(*, by: Membership, publication: Publication, seen: str | None = None
         plan = stored[preview.issue]
         for proposal in preview.issue.proposals:
             move(act, proposal, Status.PUBLISHED, f"Published in plan {plan.number}")
+            add_to_lists(act, proposal)
         sync_deliveries(act)
         announce_publication(act, plan, preview.issue, preview.schedule, preview.withdrawn)
         _require_still_ahead(act, preview.withdrawn + ([] if is_first else [plan]))
@@ -272,7 +274,7 @@ def _freeze(act: Act, issue: Issue) -> Plan:
     base = issue.base.plan if issue.base else None
     cited = {rule.proposal for rule in content.rules.values()} | set(content.origins.values())
     inherited = base.read().approvals if base else {}
-    number = (Plan.objects.of(system).aggregate(last=Max("number"))["last"] or 0) + 1
+    number = next_plan_number(system)
     text = write_document(
         PlanDocument(
             system=system.slug,

@@ -1,8 +1,11 @@
 """Which plan is in force when. Nothing schedules anything: the answer follows from the clock."""
 
 from collections.abc import Iterable, Sequence
-from datetime import datetime
+from datetime import datetime, timedelta
 from typing import Any, Generic, NamedTuple, Protocol, TypeVar
+
+# "At once" is this far ahead, so that the plan is stored before its first instant passes.
+AT_ONCE = timedelta(seconds=5)
 
 
 class Dated(Protocol):
@@ -28,21 +31,21 @@ class Period(NamedTuple, Generic[P]):
 
     @property
     def is_return(self) -> bool:
-        """The regular plan holds again because a temporary one has ended."""
+        """Tell whether the regular plan holds again because a temporary one has ended."""
         return self.starts != self.plan.effective_from
 
     def is_open(self, now: datetime) -> bool:
-        """In force, or still to come."""
+        """Tell whether it is in force or still to come."""
         return self.ends is None or self.ends > now
 
 
 def precedence(plan: Dated) -> tuple[datetime, bool, int]:
-    """The later start wins; at one instant a temporary plan does, and then the later number."""
+    """Return a sort key: the later start wins, then a temporary plan, then the later number."""
     return (plan.effective_from, plan.effective_until is not None, plan.number)
 
 
 def in_force(plans: Iterable[P], instant: datetime) -> P | None:
-    """`plans` are those that have not been withdrawn."""
+    """Return the plan in force, of `plans` that have not been withdrawn."""
     running = (
         plan
         for plan in plans
@@ -53,7 +56,7 @@ def in_force(plans: Iterable[P], instant: datetime) -> P | None:
 
 
 def periods(plans: Sequence[P]) -> list[Period[P]]:
-    """The whole timeline, past and future, in order."""
+    """Return the whole timeline, past and future, in order."""
     starts = {plan.effective_from for plan in plans}
     ends = {plan.effective_until for plan in plans if plan.effective_until}
     found: list[Period[P]] = []

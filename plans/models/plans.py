@@ -6,7 +6,7 @@ from datetime import date, datetime, timedelta
 from threading import Lock
 
 from django.db import models
-from django.db.models import F, Q
+from django.db.models import F, Max, Q
 from django.urls import reverse
 from django.utils import timezone
 
@@ -26,7 +26,7 @@ _documents_lock = Lock()
 
 
 def _remembered(digest: str) -> PlanDocument | None:
-    """Asking keeps it, so that browsing old plans does not push out the one in force."""
+    """Return a cached document, and keep it: browsing must not push out the plan in force."""
     with _documents_lock:
         if digest in _documents:
             _documents.move_to_end(digest)
@@ -45,7 +45,7 @@ class PlanQuerySet(models.QuerySet["Plan"]):
         return self.filter(effective_until=None)
 
     def at(self, instant: datetime) -> "Plan | None":
-        """plans.domain.timeline.in_force, as one query."""
+        """Return the plan in force, as plans.domain.timeline.in_force does, in one query."""
         running = Q(effective_until=None) | Q(effective_until__gt=instant)
         plans = self.live().filter(running, effective_from__lte=instant)
         temporary_first = F("effective_until").desc(nulls_last=True)
@@ -69,7 +69,7 @@ class PlanManager(models.Manager["Plan"]):
 
 
 class Plan(models.Model):
-    """Written once. Only the three fields of a withdrawal are ever filled in later."""
+    """A published plan. Only the three fields of a withdrawal are ever filled in later."""
 
     system = models.ForeignKey(System, models.PROTECT, related_name="plans")
     number = models.PositiveIntegerField()
@@ -118,6 +118,11 @@ class Plan(models.Model):
     def is_temporary(self) -> bool:
         return self.effective_until is not None
 
+    @property
+    def original_key(self) -> int:
+        """Return the primary key of the plan's first issue, which all its issues share."""
+        return self.original_id or self.pk
+
     def read(self) -> PlanDocument:
         return _remembered(self.digest) or read_plans([self])[0]
 
@@ -126,13 +131,13 @@ class Plan(models.Model):
         return self.read().content
 
     def next_review(self) -> date:
-        """The review date, as the latest periodic review has moved it."""
+        """Return the review date, as the latest periodic review has moved it."""
         review = self.reviews.last()
         return review.next_review if review else self.review_date
 
 
 def read_plans(plans: Iterable[Plan]) -> list[PlanDocument]:
-    """Many plans' documents in one query at most. An altered document is never served."""
+    """Return many plans' documents, in one query at most. An altered document is never served."""
     plans = list(plans)
     held = {plan.digest: _remembered(plan.digest) for plan in plans}
     unread = Plan.objects.filter(pk__in=[plan.pk for plan in plans if not held[plan.digest]])
@@ -150,8 +155,25 @@ def read_plans(plans: Iterable[Plan]) -> list[PlanDocument]:
     return [read for plan in plans if (read := held[plan.digest])]
 
 
+class PlanNumbering(models.Model):
+    """Where a system's numbers go on, after a restore has lost plans that CAD already holds."""
+
+    system = models.OneToOneField(System, models.PROTECT, related_name="plan_numbering")
+    next_number = models.PositiveIntegerField()
+
+    def __str__(self) -> str:
+        return f"Plans go on from {self.next_number}"
+
+
+def next_plan_number(system: System) -> int:
+    """Return the number that the system's next plan gets."""
+    last = Plan.objects.of(system).aggregate(last=Max("number"))["last"] or 0
+    numbering = PlanNumbering.objects.filter(system=system).first()
+    return max(last + 1, numbering.next_number if numbering else 1)
+
+
 class PeriodicReview(models.Model):
-    """The director looked at a plan again and changed nothing."""
+    """A record that the director looked at a plan again and changed nothing."""
 
     plan = models.ForeignKey(Plan, models.PROTECT, related_name="reviews")
     by = models.ForeignKey(Membership, models.PROTECT, related_name="+")

@@ -3,6 +3,7 @@
 import json
 from collections import defaultdict
 from collections.abc import Iterable
+from functools import lru_cache
 from typing import NamedTuple
 
 from django.db import models
@@ -12,10 +13,11 @@ from simple_history.models import HistoricalRecords
 
 from agencies.models import Agency, Membership, System
 from agencies.roles import Permission
-from plans.domain.content import canonical_json, digest_of
+from plans.domain.content import Content, canonical_json, digest_of
+from plans.domain.document import _content_from_json as content_from_json
 from plans.domain.drafting.changes import Batch, Change, RuleChange, SettingChange
 from plans.domain.rules import Cell
-from plans.models.changes import Assignment, Override, Setting, read_value, stored_form
+from plans.models.changes import Assignment, Override, Setting, read_value
 from plans.models.code_lists import Edition
 
 
@@ -41,6 +43,7 @@ class Source(models.TextChoices):
     IMPORT = "import", "Imported"
     UPGRADE = "upgrade", "Edition upgrade"
     RESTORE = "restore", "Restores an earlier plan"
+    UNDO = "undo", "Undoes a published proposal"
 
 
 # Those that may still be edited; an edit takes a submitted or approved one back to draft.
@@ -55,13 +58,13 @@ class Entry(NamedTuple):
 
 class ProposalQuerySet(models.QuerySet["Proposal"]):
     def visible_to(self, member: Membership) -> "ProposalQuerySet":
-        """What was never submitted is seen by its own side alone."""
+        """Return those that this person may read: a draft only if it is their own side's."""
         if not member.may(Permission.READ_PROPOSALS):
             return self.none()
-        seen = Q(submitted_at__isnull=False)
+        visible = Q(submitted_at__isnull=False)
         if member.may(Permission.DRAFT):
-            seen |= Q(agency=member.district)
-        return self.filter(seen, system=member.system_id)
+            visible |= Q(agency=member.district)
+        return self.filter(visible, system=member.system_id)
 
     def editable_by(self, member: Membership) -> "ProposalQuerySet":
         if not member.may(Permission.DRAFT):
@@ -69,8 +72,8 @@ class ProposalQuerySet(models.QuerySet["Proposal"]):
         return self.filter(system=member.system_id, agency=member.district, status__in=OPEN)
 
     def current_draft(self, member: Membership) -> "Proposal | None":
-        """Where this person's edits gather unless they name another proposal."""
-        own = self.editable_by(member).filter(author=member, source=Source.EDIT)
+        """Return the draft where this person's edits gather unless they name another proposal."""
+        own = self.editable_by(member).filter(author=member, source=Source.EDIT, amends=None)
         return own.filter(status=Status.DRAFT, submitted_at=None).order_by("-number").first()
 
 
@@ -93,6 +96,15 @@ class Proposal(models.Model):
     rules_seen = models.CharField(max_length=64, blank=True)
     # Drafted against the plan in force rather than the last one scheduled.
     urgent = models.BooleanField(default=False)
+    # Drafted against this temporary plan, which publishing it amends.
+    amends = models.ForeignKey(
+        "plans.Plan", models.PROTECT, null=True, blank=True, related_name="amendments"
+    )
+    undoes = models.ForeignKey(
+        "self", models.PROTECT, null=True, blank=True, related_name="reversals"
+    )
+    # The agencies, zones, words and codes that an import brings, as a plan's JSON without rules.
+    additions = models.TextField(blank=True, default="")
     # Submitted by a district in a system where districts file their plans.
     filed = models.BooleanField(default=False)
     created_at = models.DateTimeField()
@@ -103,7 +115,7 @@ class Proposal(models.Model):
     approval = models.ForeignKey(
         "Decision", models.PROTECT, null=True, blank=True, related_name="+"
     )
-    history = HistoricalRecords()
+    history = HistoricalRecords(excluded_fields=["additions"])
 
     objects = ProposalQuerySet.as_manager()
 
@@ -119,9 +131,11 @@ class Proposal(models.Model):
 
     @property
     def state(self) -> str:
-        """The status in words: a filing is filed and acknowledged, not submitted and approved."""
+        """Return the status in words. A filing is "filed", then "acknowledged"."""
         filing: dict[str, str] = {Status.SUBMITTED: "Filed", Status.APPROVED: "Acknowledged"}
-        return (self.filed and filing.get(self.status)) or self.get_status_display()
+        if self.filed and self.status in filing:
+            return filing[self.status]
+        return self.get_status_display()
 
     def entries(self) -> list[Entry]:
         return load_entries([self])[self.pk]
@@ -129,11 +143,26 @@ class Proposal(models.Model):
     def batch(self, entries: Iterable[Entry] | None = None) -> Batch:
         entries = self.entries() if entries is None else entries
         changes = [entry.change for entry in entries if not entry.struck]
-        return Batch(self.number, self.edition.name, changes, self.rules_seen)
+        return Batch(
+            self.number, self.edition.name, changes, self.rules_seen, self.read_additions()
+        )
+
+    def read_additions(self) -> Content | None:
+        return _read_additions(self.additions) if self.additions else None
 
     def digest(self, batch: Batch | None = None) -> str:
-        """SHA-256 of everything that an approver sees and signs."""
-        batch = batch or self.batch()
+        """Return the SHA-256 of all that an approver signs, or of the changes in `batch` alone.
+
+        It hashes the rows' stored text, so that later code cannot void a signature.
+        """
+        keys = None if batch is None else {change.key for change in batch.changes}
+        changes = []
+        for model in (Setting, Assignment, Override):
+            rows = model.objects.filter(proposal=self, undone=False)
+            for key, before, after, struck in rows.values_list("key", "before", "after", "struck"):
+                is_signed = not struck if keys is None else key in keys
+                if is_signed:
+                    changes.append((key, before, after))
         attached = self.attachments.filter(removed=False).order_by("pk")
         content = {
             "system": self.system.slug,
@@ -141,16 +170,23 @@ class Proposal(models.Model):
             "title": self.title,
             "rationale": self.rationale,
             "basis": self.basis,
-            "edition": batch.edition,
-            "rules_seen": batch.rules_seen,
-            "changes": sorted(map(stored_form, batch.changes)),
+            "edition": self.edition.name,
+            "rules_seen": self.rules_seen,
+            "changes": sorted(changes),
             "attachments": list(attached.values_list("name", "digest")),
         }
+        if self.additions:
+            content["additions"] = self.additions
         return digest_of(canonical_json(content))
 
 
+@lru_cache(maxsize=8)
+def _read_additions(text: str) -> Content:
+    return content_from_json(json.loads(text))
+
+
 def load_entries(proposals: Iterable[Proposal]) -> dict[int, list[Entry]]:
-    """The changes of many proposals, by primary key, in three queries."""
+    """Return the changes of many proposals, by primary key, in three queries."""
     keys = [proposal.pk for proposal in proposals]
     found: dict[int, list[Entry]] = defaultdict(list)
     for model in (Setting, Assignment, Override):

@@ -1,24 +1,37 @@
 """What a draft starts from: a regular plan, with today's agencies, zones, words and code list."""
 
+from collections.abc import Collection, Iterable
 from dataclasses import replace
 from functools import cache
 
 from django.utils import timezone
 
-from agencies.models import Agency, System
+from agencies.models import Agency, System, Zone
 from plans.domain import responses
 from plans.domain.code_lists import CodeList
-from plans.domain.codes import shorten
+from plans.domain.codes import shorten, stored_code
 from plans.domain.content import Content
-from plans.domain.drafting.changes import Batch, overlay
+from plans.domain.drafting.changes import Batch, entries_needed, overlay
+from plans.domain.drafting.list_edits import (
+    EntryKey,
+    entries_in_use,
+    entries_of,
+    has_entry,
+    with_additions,
+    with_entries,
+)
 from plans.domain.errors import RuncardError
 from plans.domain.settings import CodeLists
+from plans.models.code_lists import Determinant
 from plans.models.plans import Plan
 from plans.models.proposals import Proposal, Status
-from plans.models.vocabulary import Term
+from plans.models.vocabulary import Priority, Term
+from plans.queries.periods import current_issue
 
 
 def code_lists_of(system: System) -> CodeLists:
+    """Return a function that reads an edition's code list, once, by its name."""
+
     @cache
     def code_list(name: str) -> CodeList:
         edition = next((each for each in system.editions.all() if each.name == name), None)
@@ -30,68 +43,117 @@ def code_lists_of(system: System) -> CodeLists:
 
 
 def base_plan(system: System, *, urgent: bool = False) -> Plan | None:
-    """The last regular plan, scheduled ones included; for urgent work, the one that holds now."""
+    """Return the last regular plan, even if scheduled; for urgent work, the one that holds now."""
     regular = Plan.objects.of(system).live().regular()
     holding = regular.at(timezone.now()) if urgent else None
     return holding or regular.order_by("-effective_from", "-number").first()
 
 
 def base_content(system: System, *, urgent: bool = False) -> Content:
-    plan = base_plan(system, urgent=urgent)
+    """Return what a new draft starts from."""
+    return _content_of(system, base_plan(system, urgent=urgent))
+
+
+def plan_beneath(proposal: Proposal) -> Plan | None:
+    """Return the plan that an open proposal is drafted against."""
+    amended = current_issue(proposal.amends, timezone.now()) if proposal.amends else None
+    return amended or base_plan(proposal.system, urgent=proposal.urgent)
+
+
+def content_beneath(proposal: Proposal) -> Content:
+    """Return what an open proposal starts from."""
+    return _content_of(proposal.system, plan_beneath(proposal))
+
+
+def starting_point(proposal: Proposal) -> str:
+    """Return what a form sends back as `shown_on`, to say which plan its answers came from."""
+    plan = plan_beneath(proposal)
+    return str(plan.number if plan else 0)
+
+
+def _content_of(system: System, plan: Plan | None) -> Content:
     return brought_up_to_date(system, plan.content if plan else None)
 
 
 def brought_up_to_date(system: System, published: Content | None) -> Content:
-    """No answer changes here: what a rule still names stays, even if it has been retired."""
+    """Return a plan with today's lists. What it still names stays, even if retired."""
     old = published or Content(zones={}, default_zone="")
-    values = {rule.value for rule in old.rules.values()} | set(old.fallback.values())
-    used = [value for value in values if isinstance(value, responses.Response)]
-    responders = {cell.responder for cell in old.rules}
-    zones_named = {cell.zone for cell in old.rules} | old.standing | {old.default_zone}
-    zones = {z.slug: z.name for z in system.zones.all() if z.active or z.slug in zones_named}
-    all_terms = list(system.terms.all())
-
-    def terms(kind: str, named: set[str | None]) -> list[Term]:
-        return [t for t in all_terms if t.kind == kind and (t.active or t.name in named)]
-
     edition = system.editions.get(name=old.code_list.name) if published else system.editions.first()
     codes = edition.code_list() if edition else CodeList()
-    local = {cell.target.code for cell in old.rules if cell.target.local}
-    kept = {code: text for code, text in old.code_list.determinants.items() if code in local}
-    new = replace(
-        old,
-        code_list=replace(codes, determinants={**kept, **codes.determinants}),
-        agencies={
-            agency.code: agency.name
-            for agency in system.agencies.filter(kind=Agency.Kind.FIRE)
-            if agency.active or agency.code in responders
-        },
-        zones=zones,
-        default_zone=old.default_zone or next(iter(zones), ""),
-        priorities={
-            p.name: responses.Priority(p.name, old.priorities.get(p.name, p).mode, p.rank)
-            # Retired ones too: dropped from a plan, one would come back with its first mode.
-            for p in system.priorities.all()
-        },
-        care={t.name: t.rank for t in terms("care", {n for r in used for n in r.care})},
-        extras={t.name: t.meaning for t in terms("extra", {n for r in used for n in r.extras})},
-        referrals={
-            t.name: t.meaning for t in terms("referral", {n for r in used for n in r.refer_to})
-        },
-        conditions={t.name: t.meaning for t in terms("condition", {r.only_if for r in used})},
-    )
+    in_use = entries_in_use(old)
+    retired_call_types = {
+        code: text
+        for code, text in old.code_list.determinants.items()
+        if code.local and EntryKey("determinants", code) in in_use
+    }
+    codes = replace(codes, determinants={**retired_call_types, **codes.determinants})
+    new = replace(_with_todays_lists(system, old, in_use), code_list=codes)
     # The published object has its answers worked out already.
     return old if new == old else new
 
 
+def _with_todays_lists(system: System, old: Content, kept: Collection[EntryKey]) -> Content:
+    """Return the plan with the system's agencies, zones and words: active, or else `kept`."""
+
+    def listed(list_name: str, item: str, row: Agency | Zone | Priority | Term) -> bool:
+        return row.active or EntryKey(list_name, item) in kept
+
+    all_terms = list(system.terms.all())
+
+    def terms(kind: str, list_name: str) -> list[Term]:
+        return [t for t in all_terms if t.kind == kind and listed(list_name, t.name, t)]
+
+    fire = system.agencies.filter(kind=Agency.Kind.FIRE)
+    zones = {z.slug: z.name for z in system.zones.all() if listed("zones", z.slug, z)}
+    return replace(
+        old,
+        agencies={a.code: a.name for a in fire if listed("agencies", a.code, a)},
+        zones=zones,
+        default_zone=old.default_zone or next(iter(zones), ""),
+        priorities={
+            p.name: responses.Priority(p.name, old.priorities.get(p.name, p).mode, p.rank)
+            for p in system.priorities.all()
+            # Once in a plan it stays: dropped, it would come back with its first mode.
+            if p.name in old.priorities or listed("priorities", p.name, p)
+        },
+        care={t.name: t.rank for t in terms("care", "care")},
+        extras={t.name: t.meaning for t in terms("extra", "extras")},
+        referrals={t.name: t.meaning for t in terms("referral", "referrals")},
+        conditions={t.name: t.meaning for t in terms("condition", "conditions")},
+    )
+
+
+def with_needed_entries(system: System, content: Content, needed: Iterable[EntryKey]) -> Content:
+    """Return the plan with these entries of the system's lists, even those that are retired."""
+    missing = {key for key in needed if not has_entry(content, key)}
+    if not missing:
+        return content
+    known = entries_of(_with_todays_lists(system, content, missing))
+    call_types = Determinant.objects.filter(
+        edition__system=system,
+        edition__name=content.code_list.name,
+        code__in=[str(key.item) for key in missing if key.list_name == "determinants"],
+    )
+    for row in call_types:
+        known[EntryKey("determinants", stored_code(row.code))] = row.descriptor
+    return with_entries(content, {key: known[key] for key in known if key in missing})
+
+
+def with_proposal(system: System, content: Content, batch: Batch) -> Content:
+    """Return the plan as one proposal would leave it."""
+    content = with_additions(content, batch.additions)
+    content = with_needed_entries(system, content, entries_needed(batch.changes))
+    return overlay(content, batch, code_lists_of(system))
+
+
 def proposal_contents(proposal: Proposal, batch: Batch | None = None) -> tuple[Content, Content]:
-    """The plan before and after this proposal alone. For a published one, as they were then."""
+    """Return the plan before and after this proposal alone; if published, as they were then."""
     system = proposal.system
     plan = None
     if proposal.status == Status.PUBLISHED:
         plan = proposal.plans.filter(withdrawn_at=None).order_by("number").first()
     if plan is None:
-        before = base_content(system, urgent=proposal.urgent)
+        before = content_beneath(proposal)
     else:
-        before = brought_up_to_date(system, plan.base.content if plan.base else None)
-    return before, overlay(before, batch or proposal.batch(), code_lists_of(system))
+        before = _content_of(system, proposal.amends or plan.base)
+    return before, with_proposal(system, before, batch or proposal.batch())

@@ -5,10 +5,12 @@ from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
 from plans.domain.content import Content
+from plans.domain.drafting.list_edits import EntryKey, entries_named_by, with_additions
 from plans.domain.errors import RuncardError
-from plans.domain.responses import Value, describe_value, value_to_json
+from plans.domain.responses import Value, describe_value, value_from_json, value_to_json
 from plans.domain.rules import Cell, Rule, cell_order
 from plans.domain.settings import (
+    DEFAULT_ZONE,
     EDITION,
     CodeLists,
     describe_setting,
@@ -75,6 +77,8 @@ class Batch:
     changes: Sequence[Change]
     # For a change of edition: the digest of the rules that it carried over.
     rules_seen: str = ""
+    # The list entries that an import brings with it.
+    additions: Content | None = None
 
     @property
     def changes_edition(self) -> bool:
@@ -99,7 +103,7 @@ class ConflictError(RuncardError):
 
 
 def stale_changes(base: Content, batch: Batch) -> list[Conflict]:
-    """Where the proposal's "before" is no longer true of the plan."""
+    """Return the conflicts where the proposal's "before" is no longer true of the plan."""
     number = batch.number
     if batch.edition != base.code_list.name:
         message = (
@@ -128,7 +132,7 @@ def stale_changes(base: Content, batch: Batch) -> list[Conflict]:
 
 
 def collisions(batches: Sequence[Batch]) -> list[Conflict]:
-    """Where proposals picked for one plan disagree."""
+    """Return the conflicts where proposals picked for one plan disagree."""
     found = []
     claimed: dict[str, tuple[int, Any]] = {}
     upgrade = next((batch for batch in batches if batch.changes_edition), None)
@@ -157,7 +161,8 @@ def conflicts(base: Content, batches: Sequence[Batch]) -> list[Conflict]:
 
 
 def overlay(base: Content, batch: Batch, code_lists: CodeLists) -> Content:
-    """The plan as one proposal would leave it, conflicts or not."""
+    """Return the plan as one proposal would leave it, conflicts or not."""
+    base = with_additions(base, batch.additions)
     if not batch.changes:
         return base
     content, rules, origins = base, dict(base.rules), dict(base.origins)
@@ -181,7 +186,7 @@ def overlay(base: Content, batch: Batch, code_lists: CodeLists) -> Content:
 
 
 def combine(base: Content, batches: Sequence[Batch], code_lists: CodeLists) -> Content:
-    """The plan with all these proposals in it. Look for `conflicts` first."""
+    """Return the plan with all these proposals in it, whether or not they agree."""
     content = base
     # A deviation remembers the first response that its district saw, not a change that is
     # published along with it: so proposals that hold only overrides go in first.
@@ -195,15 +200,15 @@ def _only_overrides(batch: Batch) -> bool:
 
 
 def changes_between(old: Content, new: Content) -> list[Change]:
-    """The changes that turn one plan's rules and settings into another's."""
+    """Return the changes that turn one plan's rules and settings into another's."""
     names = dict.fromkeys([*setting_names(old), *setting_names(new)])
-    found: list[Change] = [
-        SettingChange(name, before, after)
-        for name in names
-        for before, after in [(get_setting(old, name), get_setting(new, name))]
+    found: list[Change] = []
+    for name in names:
+        before, after = get_setting(old, name), get_setting(new, name)
         # A priority that one side lacks is vocabulary, not a decision.
-        if before != after and not (name.startswith("priority:") and None in (before, after))
-    ]
+        is_new_word = name.startswith("priority:") and None in (before, after)
+        if before != after and not is_new_word:
+            found.append(SettingChange(name, before, after))
     rules = [RuleChange(c, rule.value, None) for c, rule in old.rules.items() if c not in new.rules]
     for cell, rule in new.rules.items():
         was = old.rules.get(cell)
@@ -212,8 +217,32 @@ def changes_between(old: Content, new: Content) -> list[Change]:
     return found + in_order(rules)
 
 
+def entries_needed(changes: Iterable[Change]) -> set[EntryKey]:
+    """Return the list entries that a plan must have to take these changes."""
+    cells: list[Cell] = []
+    values: list[Value | None] = []
+    needed = set()
+    for change in changes:
+        if change.after is None:
+            continue
+        if isinstance(change, RuleChange):
+            cells.append(change.cell)
+            values.append(change.after)
+            continue
+        kind, _, which = change.key.partition(":")
+        if kind == "fallback":
+            values.append(value_from_json(change.after))
+        elif kind == DEFAULT_ZONE:
+            needed.add(EntryKey("zones", change.after))
+        elif kind == "standing":
+            needed.add(EntryKey("zones", which))
+        elif kind == "priority":
+            needed.add(EntryKey("priorities", which))
+    return needed | entries_named_by(cells, values)
+
+
 def in_order(changes: Iterable[Change]) -> list[Change]:
-    """Settings first, then rules as the table lists them."""
+    """Return settings first, then rules as the table lists them."""
     given = list(changes)
     settings = sorted((c for c in given if isinstance(c, SettingChange)), key=lambda c: c.key)
     rules = [c for c in given if isinstance(c, RuleChange)]
