@@ -1,9 +1,15 @@
 PYTHON ?= python3
 BIN := .venv/bin
 PIP := $(BIN)/python -m pip install --quiet
+PYTEST := $(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist loadfile
+# The rules, the workflow, the stored formats and the examples: where a wrong answer would start.
+QUICK := tests/domain tests/formats tests/workflow tests/examples tests/test_old_names.py
 RELEASED := ../shared/released/check.py
 
-.PHONY: demo install test lint bench
+# Tests start many processes, and each would otherwise compile the project again.
+unexport PYTHONDONTWRITEBYTECODE
+
+.PHONY: demo install test quick lint bench pictures
 
 demo: install
 	$(BIN)/runcard demo $(if $(PORT),--port $(PORT))
@@ -11,7 +17,13 @@ demo: install
 install: .venv/installed
 
 test: .venv/installed-dev
-	$(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist loadfile $(ARGS)
+	$(PYTEST) $(ARGS)
+
+quick: .venv/installed-dev
+	$(PYTEST) -m 'not browser and not process' $(QUICK) $(ARGS)
+
+pictures: .venv/installed-dev
+	REQUIRE_BROWSER=1 $(BIN)/pytest tests/pictures/take.py $(ARGS)
 
 lint: .venv/installed-dev
 	$(BIN)/ruff check .

@@ -1,3 +1,4 @@
+import gc
 import time
 from pathlib import Path
 
@@ -73,3 +74,9 @@ def public_file():
         return path
 
     return find
+
+
+def pytest_collection_finish():
+    # Otherwise the collector walks all of Django and every test module again and again.
+    gc.freeze()
+    gc.set_threshold(50_000, 20, 20)

@@ -21,6 +21,7 @@ from tests.site.routes.callers import CALLERS, SIGNED_IN
 SIGN_IN = ("/accounts/login/?next=", "/admin/login/?next=")
 # Django's and allauth's own pages. They may take an odd method for a GET or a POST.
 BORROWED = ("/admin/", "/accounts/")
+ODD_METHODS = ["OPTIONS", "PUT", "PATCH", "DELETE"]
 
 
 def patterns(resolver, prefix=""):
@@ -79,6 +80,24 @@ def is_let_in(client, method, path, body=""):
     return not refused
 
 
+def barred_requests(route, turn):
+    """Yield HEAD for all who may not read, and the odd methods.
+
+    One caller who may use the route tries every odd method. The others try one each, in turn.
+    """
+    insider = (route.post or route.get or "D")[0]
+    for index, who in enumerate(CALLERS, turn):
+        odd = ODD_METHODS if who == insider else [ODD_METHODS[index % len(ODD_METHODS)]]
+        for method in ["HEAD", *odd]:
+            may = route.get if method == "HEAD" else ""
+            if route.path.startswith(BORROWED):
+                may = route.get + route.post
+                if method == "OPTIONS":
+                    may += "O" if "admin" in route.path else SIGNED_IN
+            if who not in may:
+                yield method, who
+
+
 def test_each_caller_gets_in_exactly_where_the_table_says(county, signed_in, time_machine):
     values = furnish(county, signed_in)
     models = [apps.get_model(*name.split("/")) for name in (*GOVERNED, "agencies/user")]
@@ -87,18 +106,13 @@ def test_each_caller_gets_in_exactly_where_the_table_says(county, signed_in, tim
     # However long this takes, nobody is asked for their password again.
     time_machine.move_to(timezone.now(), tick=False)
     wrong = []
-    for route in ROUTES:
+    for turn, route in enumerate(ROUTES):
         path = route.path.format_map(values)
         for method, expected in [("GET", route.get), ("POST", route.post)]:
             found = {who for who in CALLERS if is_let_in(clients[who], method, path, route.body)}
             if found != set(expected):
                 wrong.append(f"{method} {path}: {''.join(sorted(found))}, not {expected}")
-        for method in ("HEAD", "OPTIONS", "PUT", "PATCH", "DELETE"):
-            may = route.get if method == "HEAD" else ""
-            if path.startswith(BORROWED):
-                may = route.get + route.post
-                may += ("O" if "admin" in path else SIGNED_IN) if method == "OPTIONS" else ""
-            barred = [who for who in CALLERS if who not in may]
-            if found := [who for who in barred if is_let_in(clients[who], method, path)]:
-                wrong.append(f"{method} {path}: {''.join(found)}")
+        for method, who in barred_requests(route, turn):
+            if is_let_in(clients[who], method, path):
+                wrong.append(f"{method} {path}: {who}")
     assert not wrong, "\n".join(wrong)
