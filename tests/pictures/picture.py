@@ -1,4 +1,6 @@
 from collections.abc import Callable
+from importlib import import_module
+from pathlib import Path
 from typing import NamedTuple
 
 from tests.browsing import LAPTOP
@@ -18,3 +20,9 @@ class Picture(NamedTuple):
     # A CSS selector, to show one part and not the window.
     only: str = ""
     size: tuple[int, int] = LAPTOP
+
+
+def declared():
+    names = sorted({file.stem for file in Path(__file__).parent.glob("[a-z]*.py")} - {"take"})
+    modules = (import_module(f"tests.pictures.{name}") for name in names)
+    return [picture for module in modules for picture in getattr(module, "PICTURES", ())]
