@@ -10,8 +10,17 @@ project uses an old name; `plans._forwarding` keeps them working for other peopl
 """
 
 OLD_NAMES = {
+    "plans.actions.optimistic_locking:as_seen": "plans.actions.optimistic_locking:at_version",
+    "plans.actions.optimistic_locking:changing(seen)": "expected_version",
     "plans.actions.records": "plans.actions.optimistic_locking",
     "plans.actions.reviewing": "plans.actions.proposal_forms",
+    "plans.actions.systems:found_system": "plans.actions.systems:start_system",
+    "plans.actions.systems:may_found": "plans.actions.systems:may_start_system",
+    "plans.actions.table_edits:Seen": "plans.actions.table_edits:SourcePage",
+    "plans.actions.table_edits:edit_plan_settings(seen)": "page",
+    "plans.actions.table_edits:edit_rows(seen)": "page",
+    "plans.actions.table_edits:put_back(seen)": "page",
+    "plans.actions.table_edits:undo(seen)": "page",
     "plans.domain.brevity": "plans.domain.text",
     "plans.domain.calls": "plans.domain.calls.counts",
     "plans.domain.causes": "plans.domain.comparing.attribution",
@@ -98,6 +107,9 @@ OLD_NAMES = {
     "plans.views.setup.transfers": "plans.views.setup.list_files",
     "plans.views.setup:urlpatterns": "plans.views.setup.urls:urlpatterns",
     "plans.views.table.grid": "plans.views.table.html",
+    "plans.views.table.selected_version:read_seen": (
+        "plans.views.table.selected_version:read_source_page"
+    ),
     "plans.views.table.sheet": "plans.views.table.presenter",
     "plans.views.table.showing": "plans.views.table.selected_version",
     "plans.views.table:urlpatterns": "plans.views.table.urls:urlpatterns",
