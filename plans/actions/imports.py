@@ -10,7 +10,7 @@ from django.db.models import Max
 
 from agencies.models import Agency, Membership
 from agencies.roles import Permission
-from plans.actions import drafts, systems
+from plans.actions import drafts
 from plans.actions.acting import Act, acting
 from plans.actions.code_lists import merge_code_list
 from plans.domain.codes import shorten
@@ -115,11 +115,11 @@ def confirm_import(
                 "imported. Look at it again."
             )
         reason = f"Imported from {upload.filename}"
-        if not upload.agency:
-            _add_words(act, preview, reason)
-            reword = reword and upload.kind == Import.Kind.CODES
+        reword = reword and upload.kind == Import.Kind.CODES
+        if upload.kind == Import.Kind.CODES:
             merge_code_list(by=by, codes=preview.reading.code_list, reason=reason, reword=reword)
-        if upload.kind != Import.Kind.CODES:
+        else:
+            _refuse_retired_agencies(act, preview)
             upload.proposal = _draft(act, preview, fallback or {}, reason)
         upload.confirmed_at = act.now
         upload.report = {
@@ -153,24 +153,12 @@ def _own(act: Act, upload: Import) -> Import:
     return found
 
 
-def _add_words(act: Act, preview: Preview, reason: str) -> None:
-    by, base, wanted = act.member, preview.base, preview.reading.vocabulary
-    for code in (code for code in wanted.agencies if code not in base.agencies):
+def _refuse_retired_agencies(act: Act, preview: Preview) -> None:
+    for code in preview.reading.vocabulary.agencies.keys() - preview.base.agencies.keys():
         if act.system.agencies.filter(code__iexact=code).exists():
             raise RuncardError(
                 f"{code} is retired or is no fire agency. Restore it, or leave its column out."
             )
-        systems.save_agency(by=by, code=code, name=code, kind=Agency.Kind.FIRE, reason=reason)
-    for slug in (slug for slug in wanted.zones if slug not in base.zones):
-        systems.save_zone(by=by, slug=slug, name=wanted.zones[slug], reason=reason)
-    for name, mode, rank in wanted.priorities.values():
-        if name not in base.priorities:
-            systems.save_priority(by=by, name=name, mode=mode, rank=rank, reason=reason)
-    kinds = {"care": "care", "extra": "extras", "referral": "referrals", "condition": "conditions"}
-    for kind, field in kinds.items():
-        for name in (name for name in getattr(wanted, field) if name not in getattr(base, field)):
-            rank = wanted.care[name] if kind == "care" else 0
-            systems.save_term(by=by, kind=kind, name=name, rank=rank, reason=reason)
 
 
 def _draft(
@@ -180,13 +168,13 @@ def _draft(
     chosen = {who: fallback[who] for who in preview.lacks_fallback if who in fallback}
     for response in chosen.values():
         check_response(wanted, response)
-    if not (preview.changes or chosen):
+    if not (preview.changes or chosen or preview.adds_to_lists):
         return None
     title = f"Import of {shorten(upload.filename, 150)}"
     if not upload.agency:
         wanted = replace(wanted, fallback={**wanted.fallback, **chosen})
         return drafts.propose_content(
-            by=act.member, wanted=wanted, title=title, source=Source.IMPORT
+            by=act.member, wanted=wanted, title=title, source=Source.IMPORT, additions=wanted
         )
     values: dict[Cell, Value | None] = {
         c.cell: c.after for c in preview.changes if isinstance(c, RuleChange)

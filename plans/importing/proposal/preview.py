@@ -106,6 +106,13 @@ class Preview:
             for owner, letters in self.reading.code_list.suffixes.items()
         )
 
+    @property
+    def adds_to_lists(self) -> bool:
+        """Whether the proposal would carry new words, agencies, zones or codes."""
+        if self.upload.agency_id:
+            return False
+        return bool(self.added or self.new_codes or self.new_suffixes)
+
     @cached_property
     def reworded(self) -> list[tuple[str, str, str]]:
         """Each code that the table words differently, with the old words and the new."""

@@ -13,34 +13,57 @@ CAUSE = "A spreadsheet turns an ECHO code such as 9E1 into a number (90)"
 _BEYOND_PROTOCOLS = 50
 
 
+def echo_codes(text: str) -> list[Code]:
+    """Return every ECHO code that a spreadsheet saves as this number: 90 is 9E1 or 90E0."""
+    if not NUMERIC.fullmatch(text):
+        return []
+    if is_exponent(text):
+        value = Decimal(text.replace(",", "."))
+    else:
+        value = Decimal(re.sub("[, ]", "", text))
+    if value != value.to_integral_value() or not value:
+        return []
+    digits = str(int(value))
+    return [
+        Code(int(digits[:cut]), "E", len(digits) - cut)
+        for cut in (1, 2, 3)
+        if cut <= len(digits) and not digits[cut:].strip("0")
+    ]
+
+
+def may_be_echo(text: str) -> bool:
+    """Tell whether this number could have been an ECHO code, other than an override code."""
+    return any(code.number and code.protocol < 100 for code in echo_codes(text))
+
+
+def is_exponent(text: str) -> bool:
+    """Tell whether a number is written as 9.00E+01, which only a spreadsheet does."""
+    return "E+" in text.upper()
+
+
 @dataclass(frozen=True)
 class Echoes:
+    """What a table and the system know that can tell which ECHO code a number was."""
+
     # The system's code list, and what the table's other rows name.
     listed: Collection[Code]
     protocols: Collection[int]
     has_override_codes: bool
 
     def fitting(self, text: str, around: Collection[int]) -> list[Code]:
-        """The codes that give this number and fit among rows of the protocols `around`."""
-        upper = text.upper()
-        value = Decimal(upper.replace(",", ".") if "E" in upper else re.sub("[, ]", "", text))
-        if value != value.to_integral_value():
-            return []
-        digits = str(int(value))
-        giving = [
-            Code(int(digits[:cut]), "E", len(digits) - cut)
-            for cut in (1, 2)
-            if cut <= len(digits) and int(digits[:cut]) and not digits[cut:].strip("0")
-        ]
+        """Return the codes that give this number and fit among rows of the protocols `around`."""
+        giving = [code for code in echo_codes(text) if code.protocol < 100]
         possible = [c for c in giving if c.number or self.has_override_codes or c in self.listed]
+        nearby = [code for code in possible if code.protocol in around]
         supported = (
             [code for code in possible if code in self.listed]
-            or [code for code in possible if code.protocol in around]
+            or nearby
             or [code for code in possible if code.protocol in self.protocols]
         )
-        if supported:
+        as_protocol = next((code.protocol for code in giving if not code.number), None)
+        if supported and as_protocol in around:
             # Among the codes of protocol 20, "20" is no code of protocol 2.
-            return [c for c in possible if c.protocol in around] if value in around else supported
-        if value < _BEYOND_PROTOCOLS:
-            return []
+            return nearby
+        if supported or (as_protocol or _BEYOND_PROTOCOLS) < _BEYOND_PROTOCOLS:
+            return supported
         return [code for code in possible if code.protocol < _BEYOND_PROTOCOLS]
