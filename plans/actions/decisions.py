@@ -18,20 +18,24 @@ from plans.actions.proposal_steps import (
     tell_about,
 )
 from plans.domain.codes import shorten
+from plans.domain.content import digest_of
 from plans.domain.drafting.changes import (
     Batch,
     ConflictError,
     RuleChange,
-    collisions,
     stale_changes,
 )
 from plans.domain.drafting.validation import clean_text
-from plans.domain.errors import NotAllowed, RuncardError
+from plans.domain.errors import NotAllowed, OutOfDate, RuncardError
+from plans.domain.signing.signatures import write_signature
 from plans.domain.targets import describe_targets
 from plans.domain.times import show_date
-from plans.models import Comment, Decision, Proposal
+from plans.models import AuditEvent, Comment, Decision, Plan, Proposal
 from plans.models.proposals import Status
-from plans.queries.draft_content import base_content, content_beneath
+from plans.models.signatures import SignedAnswers
+from plans.queries.draft_content import content_beneath, plan_beneath, starting_point
+from plans.queries.signatures import can_be_sent_back
+from plans.queries.signed_answers import signature_on
 from plans.queries.upgrade_worksheet import require_decided
 
 
@@ -69,28 +73,22 @@ def approve(
     seen: str,
     strikes: Mapping[str, str] | None = None,
     comment: str = "",
+    shown_on: str | None = None,
 ) -> Proposal:
-    """Sign the proposal whose digest is `seen`. `strikes` maps a change's key to a reason."""
+    """Sign the proposal whose digest is `seen`, and the answers that it changes.
+
+    `strikes` maps a change's key to a reason. `shown_on` is the page's `starting_point`.
+    """
     with acting(by, Permission.DECIDE) as act:
         proposal, batch = _awaiting(act, proposal, seen)
-        if proposal.filed:
-            raise RuncardError("A district's filing can only be acknowledged, whole.")
         self_approved = act.member.user_id in proposal.contributors
-        if self_approved and act.system.second_person:
-            raise NotAllowed(
-                "You worked on this proposal, and this system requires a second person to approve."
-            )
-        closes = proposal.comments_close
-        if closes and act.now.astimezone(act.system.tz).date() <= closes:
-            raise RuncardError(
-                f"Comments are open through {show_date(closes)}. "
-                "End the comment period first to approve sooner."
-            )
+        _require_approvable(act, proposal, self_approved)
         earlier = {entry.change.key: entry.struck for entry in proposal.entries() if entry.struck}
         marked = {key: why for key, why in (strikes or {}).items() if key not in earlier}
         struck = earlier | clean_strikes(batch, marked)
         kept = replace(batch, changes=[c for c in batch.changes if c.key not in struck])
         _require_current(act, proposal, kept)
+        answers = _answers_shown(proposal, kept, shown_on)
         set_strikes(act, proposal, struck, "Struck at approval")
         comment = clean_text(comment, "The comment")
         digest = proposal.digest(kept) if struck else seen
@@ -104,24 +102,27 @@ def approve(
         )
         move(act, proposal, Status.APPROVED, comment or "Approved")
         signed = {"digest": digest, "self_approved": self_approved, "struck": struck}
-        _record(act, proposal, "approved", comment, batch, **signed)
+        _record_signature(act, proposal, "approved", comment, batch, answers, **signed)
         lines = [f"Struck: {c.title}. {struck[c.key]}" for c in batch.changes if c.key in struck]
         tell_about(act, proposal, "approved", "\n".join([comment, *lines]).strip())
         return proposal
 
 
-def acknowledge(*, by: Membership, proposal: Proposal, seen: str, comment: str = "") -> Proposal:
-    """A filing then joins the next regular plan by itself."""
+def acknowledge(
+    *, by: Membership, proposal: Proposal, seen: str, comment: str = "", shown_on: str | None = None
+) -> Proposal:
+    """Sign a district's filing, which then joins the next regular plan by itself."""
     with acting(by, Permission.DECIDE) as act:
         proposal, batch = _awaiting(act, proposal, seen)
         if not proposal.filed:
             raise RuncardError("Only a district's filing is acknowledged. This needs a decision.")
         _require_current(act, proposal, batch)
         comment = clean_text(comment, "The comment")
+        answers = _answers_shown(proposal, batch, shown_on)
         kind = Decision.Kind.ACKNOWLEDGED
         proposal.approval = sign(act, proposal, kind, comment=comment, digest=seen)
         move(act, proposal, Status.APPROVED, comment or "Acknowledged")
-        _record(act, proposal, "acknowledged", comment, batch, digest=seen)
+        _record_signature(act, proposal, "acknowledged", comment, batch, answers, digest=seen)
         tell_about(act, proposal, "acknowledged", comment)
         return proposal
 
@@ -142,7 +143,7 @@ def reject(
 def withdraw_proposal(
     *, by: Membership, proposal: Proposal, comment: str = "", approved: bool = False
 ) -> Proposal:
-    """Its own side takes it back, or discards a draft. Once approved, it takes a director.
+    """Take back a proposal of one's own side, or discard a draft. Once approved, only a director.
 
     A district may still take back its own filing, which was never the director's to decide.
     `approved` says that the person knows of the approval: an unseen one is never undone.
@@ -161,7 +162,7 @@ def withdraw_proposal(
 
 
 def add_comment(*, by: Membership, proposal: Proposal, text: str, key: str = "") -> Comment:
-    """On the whole proposal, or on the change with this key."""
+    """Comment on the whole proposal, or on the change with this key."""
     with acting(by, Permission.COMMENT) as act:
         proposal = fresh(act, proposal)
         text = clean_text(text, "A comment", required=True)
@@ -177,7 +178,7 @@ def add_comment(*, by: Membership, proposal: Proposal, text: str, key: str = "")
 
 
 def set_comment_period(*, by: Membership, proposal: Proposal, closes: date | None) -> Proposal:
-    """Approval waits until the end of that day. None ends the period."""
+    """Hold approval back until the end of that day. None ends the period."""
     with acting(by, Permission.MANAGE) as act:
         proposal = fresh(act, proposal)
         require_status(proposal, Status.SUBMITTED)
@@ -211,17 +212,6 @@ def recommend(
         return decision
 
 
-def can_be_sent_back(proposal: Proposal) -> bool:
-    """A filing is not the director's to refuse, unless it can no longer be published at all."""
-    if not proposal.filed:
-        return True
-    batch = proposal.batch()
-    waiting = proposal.system.proposals.filter(status=Status.APPROVED).exclude(pk=proposal.pk)
-    return bool(stale_changes(base_content(proposal.system), batch)) or any(
-        collisions([other.batch(), batch]) for other in waiting.filter(filed=True)
-    )
-
-
 def _send_back(
     by: Membership, proposal: Proposal, comment: str, seen: str | None, status: str
 ) -> Proposal:
@@ -246,6 +236,51 @@ def _awaiting(act: Act, proposal: Proposal, seen: str | None) -> tuple[Proposal,
     batch = proposal.batch()
     require_seen(proposal, seen, proposal.digest(batch))
     return proposal, batch
+
+
+def _require_approvable(act: Act, proposal: Proposal, self_approved: bool) -> None:
+    if proposal.filed:
+        raise RuncardError("A district's filing can only be acknowledged, whole.")
+    if self_approved and act.system.second_person:
+        raise NotAllowed(
+            "You worked on this proposal, and this system requires a second person to approve."
+        )
+    closes = proposal.comments_close
+    if closes and act.now.astimezone(act.system.tz).date() <= closes:
+        raise RuncardError(
+            f"Comments are open through {show_date(closes)}. "
+            "End the comment period first to approve sooner."
+        )
+
+
+def _answers_shown(proposal: Proposal, batch: Batch, shown_on: str | None) -> str:
+    """Return the answers to be signed, as they are stored. They must be those on the page."""
+    beneath = plan_beneath(proposal)
+    signature = signature_on(beneath, proposal, batch)
+    if shown_on is not None and shown_on != starting_point(proposal):
+        plans = Plan.objects.of(proposal.system)
+        earlier = next((plan for plan in plans if str(plan.number) == shown_on), None)
+        if not signature.says_the_same_as(signature_on(earlier, proposal, batch)):
+            raise OutOfDate(
+                f"A plan was published or withdrawn after you opened proposal {proposal.number}, "
+                "and it now changes other answers. Nothing was signed. Read it again."
+            )
+    if proposal.amends:
+        proposal.amends = beneath if beneath and beneath.is_temporary else None
+    return write_signature(signature)
+
+
+def _record_signature(
+    act: Act,
+    proposal: Proposal,
+    verb: str,
+    reason: str,
+    batch: Batch,
+    answers: str,
+    **details: object,
+) -> None:
+    event = _record(act, proposal, verb, reason, batch, answers=digest_of(answers), **details)
+    SignedAnswers.objects.create(decision=proposal.approval, sequence=event.sequence, text=answers)
 
 
 def _require_current(act: Act, proposal: Proposal, batch: Batch) -> None:
@@ -282,8 +317,8 @@ def _title_for(batch: Batch) -> str:
 
 def _record(
     act: Act, proposal: Proposal, verb: str, reason: str, batch: Batch, **details: object
-) -> None:
-    act.record(
+) -> AuditEvent:
+    return act.record(
         f"proposal.{verb}",
         f"Proposal {proposal.number} was {verb}: {proposal.title}".removesuffix(": "),
         reason=reason,

@@ -33,9 +33,7 @@ def own(act: Act, proposal: Proposal) -> Proposal:
 
 
 def require_status(proposal: Proposal, *allowed: str) -> None:
-    if proposal.status not in allowed:
-        now = "a draft" if proposal.status == Status.DRAFT else proposal.state.lower()
-        raise OutOfDate(f"Proposal {proposal.number} is now {now}, so nothing was done.")
+    proposal.require_status(*allowed)
 
 
 def require_seen(proposal: Proposal, seen: str | None, digest: str) -> None:

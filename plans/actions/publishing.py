@@ -1,149 +1,119 @@
 """Publishing and withdrawing plans."""
 
-from collections.abc import Collection, Sequence
-from dataclasses import dataclass
-from datetime import UTC, date, datetime, timedelta
+from collections.abc import Collection
+from datetime import date
 
 from django.utils import timezone
 
-from agencies.models import Membership, System
+from agencies.models import Membership
 from agencies.roles import Permission
 from plans.actions.acting import Act, acting
-from plans.actions.additions import add_to_lists
+from plans.actions.additions import add_to_lists, take_from_lists
 from plans.actions.announcing import announce_publication, announce_withdrawal
 from plans.actions.deliveries import sync_deliveries
-from plans.actions.proposal_steps import move, require_status
-from plans.actions.scheduling import Issue, Schedule
-from plans.domain.content import Content, canonical_json, digest_of
-from plans.domain.document import Approval, PlanDocument, content_to_json, write_document
-from plans.domain.drafting.changes import stale_changes
+from plans.actions.proposal_steps import move
+from plans.domain.content import digest_of
+from plans.domain.document import Approval, PlanDocument, write_document
 from plans.domain.drafting.validation import clean_text
-from plans.domain.errors import NotAllowed, OutOfDate, RuncardError
-from plans.domain.times import show_instant, to_instant
+from plans.domain.errors import OutOfDate, RuncardError
+from plans.domain.rules import Cell
+from plans.domain.signing.signatures import write_signature
+from plans.domain.timeline import AT_ONCE
+from plans.domain.times import show_instant
 from plans.models import AuditHead, PeriodicReview, Plan, Proposal
 from plans.models.plans import next_plan_number
 from plans.models.proposals import Status
-from plans.queries.draft_content import base_content, brought_up_to_date
-from plans.queries.upgrade_worksheet import require_decided
+from plans.models.signatures import SignedAnswers
+from plans.queries.plan_issues import Issue, Stop
+from plans.queries.publication import (
+    Preview,
+    Publication,
+    preview_publication,
+    preview_withdrawal,
+)
+from plans.queries.schedule import Schedule
 
-# "At once" is this far ahead, so that the plan is stored before its first instant passes.
-AT_ONCE = timedelta(seconds=5)
+__all__ = [
+    "AT_ONCE",
+    "Preview",
+    "Publication",
+    "preview_publication",
+    "publish",
+    "record_review",
+    "withdraw_plan",
+]
 
-
-@dataclass(frozen=True, kw_only=True)
-class Publication:
-    """What the director asks for. A time without an offset is in the system's time zone."""
-
-    proposals: Sequence[Proposal]
-    # None means at once.
-    effective_from: datetime | None
-    review_date: date
-    # Makes it a temporary plan.
-    effective_until: datetime | None = None
-    # Scheduled plans to withdraw rather than reissue.
-    withdraw: Collection[Plan] = ()
-    # End the temporary plan that is in force when this one starts.
-    end_temporary: bool = False
-    # Where a temporary and a regular plan disagree, the temporary one holds until it ends.
-    temporary_wins: bool = False
-    reason: str = ""
-
-
-@dataclass(frozen=True)
-class Preview:
-    # The new plan: its `content`, `base`, `starts`, and `proposals` with the filings that join.
-    issue: Issue
-    schedule: Schedule
-    withdrawn: list[Plan]
-
-    @property
-    def before(self) -> Content | None:
-        return self.issue.base.content if self.issue.base else None
-
-    @property
-    def digest(self) -> str:
-        """Changes if the base, a signature, the plans to be replaced or any wording does."""
-        base = self.issue.base.plan if self.issue.base else None
-        signed = [
-            proposal.approval.digest for proposal in self.issue.proposals if proposal.approval
-        ]
-        replaced = sorted(plan.number for plan in [*self.schedule.replaced, *self.withdrawn])
-        content = content_to_json(self.issue.content)
-        return digest_of(canonical_json([base and base.digest, signed, replaced, content]))
-
-
-def preview_publication(
-    system: System, publication: Publication, now: datetime | None = None
-) -> Preview:
-    """What `publish` would do, or the error that it would stop with. Writes nothing."""
-    now = now or timezone.now()
-    withdrawn = [each for plan in publication.withdraw for each in _withdrawable(system, plan, now)]
-    live = Plan.objects.of(system).live().exclude(pk__in=[plan.pk for plan in withdrawn])
-    starts, until = _instants(system, publication, now, is_first=not live.exists())
-    if publication.review_date < starts.astimezone(system.tz).date():
-        raise RuncardError("The review date comes before the plan starts.")
-    issue = Issue(starts, until, publication.review_date, proposals=_picked(system, publication))
-    if until is None:
-        base = live.regular().at(starts)
-        issue.proposals += _filings(system, base, issue.proposals)
-        issue.proposals.sort(key=lambda proposal: proposal.number)
-    if publication.end_temporary:
-        running = live.at(starts)
-        if until or running is None or not running.is_temporary:
-            raise RuncardError("Only a regular plan that starts during a temporary one can end it.")
-        if (running.original or running).effective_from == starts:
-            raise RuncardError(f"{running} would never start. Withdraw it instead.")
-        issue.ends = running.original_id or running.pk
-    schedule = Schedule(
-        system, now, new=issue, withdrawn=withdrawn, temporary_wins=publication.temporary_wins
-    )
-    if until and any(batch.changes_edition for batch in issue.batches):
-        raise RuncardError("A temporary plan cannot change the edition.")
-    preview = Preview(issue, schedule, list(dict.fromkeys(withdrawn)))
-    # Without proposals a plan can still carry a new agency or code list, or end a temporary plan.
-    if not (issue.proposals or issue.ends) and (until or issue.content == preview.before):
-        raise RuncardError("Pick at least one approved proposal to publish.")
-    return preview
+# An event lists this many answers in words; the signature itself always has them all.
+_LISTED = 50
 
 
 def publish(*, by: Membership, publication: Publication, seen: str | None = None) -> Plan:
-    """`seen` is the digest of the preview that the director confirmed."""
+    """Publish a plan, and reissue those that must stand on it.
+
+    `seen` is the digest of the preview that the director confirmed. Raises `StopError` where an
+    answer would not be the signed one.
+    """
     with acting(by, Permission.DECIDE) as act:
         reason = clean_text(publication.reason, "The reason")
         preview = preview_publication(act.system, publication, act.now)
         if seen is not None and seen != preview.digest:
             raise OutOfDate(
-                "A proposal, a list or another plan changed after you opened this preview, so "
-                "nothing was published. Look at it again."
+                "A proposal, a list, the time zone or another plan changed after you opened this "
+                "preview, so nothing was published. Look at it again."
             )
-        _withdraw(act, preview.withdrawn, reason or "Withdrawn to make way for another plan")
+        for withdrawn in preview.withdrawn:
+            _retire(act, withdrawn, reason or "Withdrawn to make way for another plan")
         is_first = not Plan.objects.of(act.system).live().exists()
-        stored = _store(act, preview.schedule, reason)
-        plan = stored[preview.issue]
+        plan = _store(act, preview.schedule, reason)[preview.issue]
+        _release(act, [*preview.withdrawn, *preview.schedule.replaced])
         for proposal in preview.issue.proposals:
-            move(act, proposal, Status.PUBLISHED, f"Published in plan {plan.number}")
-            add_to_lists(act, proposal)
+            if proposal.status != Status.PUBLISHED:
+                move(act, proposal, Status.PUBLISHED, f"Published in plan {plan.number}")
+                add_to_lists(act, proposal)
         sync_deliveries(act)
-        announce_publication(act, plan, preview.issue, preview.schedule, preview.withdrawn)
+        announce_publication(
+            act, plan, preview.issue, preview.schedule, preview.withdrawn, preview.waiting
+        )
         _require_still_ahead(act, preview.withdrawn + ([] if is_first else [plan]))
         return plan
 
 
-def withdraw_plan(*, by: Membership, plan: Plan, reason: str) -> None:
-    """Its proposals are approved again, and later plans are reissued without it."""
+def withdraw_plan(
+    *,
+    by: Membership,
+    plan: Plan,
+    reason: str,
+    along_with: Collection[Plan] = (),
+    leave_out: Collection[Proposal] = (),
+    sign: str = "",
+    expected_digest: str | None = None,
+) -> None:
+    """Withdraw a plan that has not started, and reissue later plans without it.
+
+    Its proposals are approved again. Where this raises `StopError`, the ways on are to withdraw
+    later plans `along_with` it, to `leave_out` their proposals, or to `sign` the error's digest.
+    """
     with acting(by, Permission.DECIDE) as act:
         reason = clean_text(reason, "A reason", required=True)
-        withdrawn = _withdrawable(act.system, plan, act.now)
-        schedule = Schedule(act.system, act.now, withdrawn=withdrawn)
-        _withdraw(act, withdrawn, reason)
-        _store(act, schedule, reason)
+        preview = preview_withdrawal(
+            act.system, [plan, *along_with], act.now, leave_out=leave_out, sign=sign
+        )
+        if expected_digest is not None and expected_digest != preview.digest:
+            raise OutOfDate(
+                "Another plan changed after you opened this preview, so nothing was withdrawn. "
+                "Look at it again."
+            )
+        for withdrawn in preview.withdrawn:
+            _retire(act, withdrawn, reason)
+        _store(act, preview.schedule, reason)
+        _release(act, [*preview.withdrawn, *preview.schedule.replaced])
         sync_deliveries(act)
-        announce_withdrawal(act, withdrawn, schedule, reason)
-        _require_still_ahead(act, withdrawn)
+        announce_withdrawal(act, preview.withdrawn, preview.schedule, reason)
+        _require_still_ahead(act, [*preview.withdrawn, *preview.schedule.replaced])
 
 
 def record_review(*, by: Membership, plan: Plan, next_review: date, note: str) -> PeriodicReview:
-    """A periodic review of the regular plan in force that changes nothing."""
+    """Record a periodic review of the regular plan in force that changes nothing."""
     with acting(by, Permission.DECIDE) as act:
         if plan != Plan.objects.of(act.system).regular().at(act.now):
             raise OutOfDate(f"{plan} is not the regular plan in force, so nothing was done.")
@@ -156,95 +126,32 @@ def record_review(*, by: Membership, plan: Plan, next_review: date, note: str) -
         return review
 
 
-def _instants(
-    system: System, publication: Publication, now: datetime, *, is_first: bool
-) -> tuple[datetime, datetime | None]:
-    if publication.effective_from:
-        starts = to_instant(publication.effective_from, system.tz)
-    else:
-        starts = (now if is_first else now + AT_ONCE).astimezone(UTC).replace(microsecond=0)
-    until = publication.effective_until and to_instant(publication.effective_until, system.tz)
-    if starts <= now and not is_first:
-        raise RuncardError(
-            f"{show_instant(starts, system.tz)} has passed. Only a system's first plan, which "
-            "records the table already in use, can start in the past."
-        )
-    if until and is_first:
-        raise RuncardError("A temporary plan needs a regular plan beneath it.")
-    if until and until <= starts:
-        raise RuncardError("A temporary plan must end after it starts.")
-    return starts, until
-
-
-def _picked(system: System, publication: Publication) -> list[Proposal]:
-    keys = {proposal.pk for proposal in publication.proposals}
-    picked = list(system.proposals.filter(pk__in=keys).order_by("number"))
-    if len(picked) != len(keys):
-        raise NotAllowed("One of these proposals belongs to another system.")
-    for proposal in picked:
-        require_status(proposal, Status.APPROVED)
-        require_decided(proposal)
-        if proposal.filed and publication.effective_until:
-            raise RuncardError(
-                f"Proposal {proposal.number} is a district's filing, which would be lost when a "
-                "temporary plan ends. It joins the next regular plan."
-            )
-    return picked
-
-
-def _filings(system: System, base: Plan | None, picked: list[Proposal]) -> list[Proposal]:
-    """The acknowledged filings that join. One that builds on a later plan waits for that."""
-    waiting = system.proposals.filter(filed=True, status=Status.APPROVED)
-    filings = [proposal for proposal in waiting if proposal not in picked]
-    if not filings:
-        return []
-    here, last = brought_up_to_date(system, base.content if base else None), base_content(system)
-    return [
-        proposal
-        for proposal in filings
-        for batch in [proposal.batch()]
-        if not stale_changes(here, batch) or stale_changes(last, batch)
-    ]
-
-
-def _withdrawable(system: System, plan: Plan, now: datetime) -> list[Plan]:
-    """The plan as it is now, with the other issues of the same temporary plan."""
-    live = Plan.objects.of(system).live().order_by("effective_from")
-    if plan.system_id != system.pk:
-        raise NotAllowed("This plan belongs to another system.")
-    if not live.filter(pk=plan.pk).exists():
-        raise OutOfDate(f"{plan} has already been withdrawn or reissued.")
-    original = plan.original_id or plan.pk
-    issues = [each for each in live if (each.original_id or each.pk) == original]
-    if issues[0].effective_from <= now:
-        way = "that ends it early" if plan.is_temporary else "to change it"
-        raise RuncardError(
-            f"{issues[0]} has started, so it cannot be withdrawn. Publish a regular plan {way}."
-        )
-    return issues
-
-
 def _require_still_ahead(act: Act, plans: list[Plan]) -> None:
-    """The work takes time, and no instant's answer may change once that instant has passed."""
+    """Refuse if a start passed during the work: a past instant's answer may never change."""
     instant = min((plan.effective_from for plan in plans), default=None)
     if instant and instant <= timezone.now():
         when = show_instant(instant, act.system.tz)
         raise RuncardError(f"{when} passed while this was being saved, so nothing was done.")
 
 
-def _withdraw(act: Act, plans: list[Plan], reason: str) -> None:
-    for plan in plans:
-        _retire(act, plan, reason)
+def _release(act: Act, retired: list[Plan]) -> None:
+    """Make the proposals that no plan carries any longer approved again."""
+    released = []
+    for plan in retired:
         for proposal in plan.proposals.filter(status=Status.PUBLISHED):
-            move(act, proposal, Status.APPROVED, f"Plan {plan.number} was withdrawn")
+            if not proposal.plans.filter(withdrawn_at=None).exists():
+                move(act, proposal, Status.APPROVED, f"Plan {plan.number} was withdrawn")
+                released.append(proposal)
+    take_from_lists(act, released)
 
 
 def _retire(act: Act, plan: Plan, reason: str, successor: Plan | None = None) -> None:
     plan.withdrawn_at, plan.withdrawn_reason, plan.replaced_by = act.now, reason, successor
     plan.save(update_fields=["withdrawn_at", "withdrawn_reason", "replaced_by"])
+    fate = f"reissued as plan {successor.number}" if successor else "withdrawn"
     act.record(
         "plan.withdrawn",
-        f"{plan} was reissued as plan {successor.number}" if successor else f"{plan} was withdrawn",
+        f"{plan} was {fate}",
         reason=reason,
         plan=plan,
         changes=[change for each in plan.proposals.all() for change in each.batch().changes],
@@ -263,10 +170,28 @@ def _store(act: Act, schedule: Schedule, reason: str) -> dict[Issue, Plan]:
             changes=[change for batch in issue.batches for change in batch.changes],
             details={"digest": issue.plan.digest, "proposals": [b.number for b in issue.batches]},
         )
+    for stop in schedule.signed:
+        _sign(act, stop, stored[stop.issue], reason)
     for plan, successor in schedule.replaced.items():
         why = reason or "The plan beneath it changed"
         _retire(act, plan, why, stored[successor] if successor else None)
     return stored
+
+
+def _sign(act: Act, stop: Stop, plan: Plan, reason: str) -> None:
+    """Record that the director signed a stop's answers as they will be."""
+    text = write_signature(stop.signature())
+    cells = [each.place for each in stop.departures if isinstance(each.place, Cell)]
+    event = act.record(
+        "plan.answers_signed",
+        f"Signed answers of {str(plan).lower()} as they will be: {stop.groups[0].title}",
+        reason=reason,
+        plan=plan,
+        targets={cell.target.key for cell in cells},
+        agencies={cell.responder for cell in cells if cell.is_override},
+        details={"answers": digest_of(text), "lines": [str(g) for g in stop.groups[:_LISTED]]},
+    )
+    SignedAnswers.objects.create(plan_id=plan.original_key, sequence=event.sequence, text=text)
 
 
 def _freeze(act: Act, issue: Issue) -> Plan:

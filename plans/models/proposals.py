@@ -16,6 +16,7 @@ from agencies.roles import Permission
 from plans.domain.content import Content, canonical_json, digest_of
 from plans.domain.document import _content_from_json as content_from_json
 from plans.domain.drafting.changes import Batch, Change, RuleChange, SettingChange
+from plans.domain.errors import OutOfDate
 from plans.domain.rules import Cell
 from plans.models.changes import Assignment, Override, Setting, read_value
 from plans.models.code_lists import Edition
@@ -136,6 +137,11 @@ class Proposal(models.Model):
         if self.filed and self.status in filing:
             return filing[self.status]
         return self.get_status_display()
+
+    def require_status(self, *allowed: str) -> None:
+        if self.status not in allowed:
+            now = "a draft" if self.status == Status.DRAFT else self.state.lower()
+            raise OutOfDate(f"Proposal {self.number} is now {now}, so nothing was done.")
 
     def entries(self) -> list[Entry]:
         return load_entries([self])[self.pk]

@@ -105,19 +105,9 @@ class ConflictError(RuncardError):
 def stale_changes(base: Content, batch: Batch) -> list[Conflict]:
     """Return the conflicts where the proposal's "before" is no longer true of the plan."""
     number = batch.number
+    found = _stale_edition(base, batch)
     if batch.edition != base.code_list.name:
-        message = (
-            f"Proposal {number} was drafted for edition {batch.edition}, but the plan uses "
-            f"{base.code_list.name}, where the same codes can mean other things."
-        )
-        return [Conflict(number, "", message)]
-    found = []
-    if batch.changes_edition and batch.rules_seen != base.rules_digest:
-        message = (
-            f"Proposal {number} changes the edition, but the plan has changed since its rules "
-            "were carried over. Carry them over again."
-        )
-        found.append(Conflict(number, "", message))
+        return found
     for change in batch.changes:
         now: Any = change.value_in(base)
         # A plan that already says what the proposal asks for loses nothing by it.
@@ -131,19 +121,51 @@ def stale_changes(base: Content, batch: Batch) -> list[Conflict]:
     return found
 
 
-def collisions(batches: Sequence[Batch]) -> list[Conflict]:
-    """Return the conflicts where proposals picked for one plan disagree."""
-    found = []
-    claimed: dict[str, tuple[int, Any]] = {}
+def _stale_edition(base: Content, batch: Batch) -> list[Conflict]:
+    if batch.edition != base.code_list.name:
+        message = (
+            f"Proposal {batch.number} was drafted for edition {batch.edition}, but the plan uses "
+            f"{base.code_list.name}, where the same codes can mean other things."
+        )
+    elif batch.changes_edition and batch.rules_seen != base.rules_digest:
+        message = (
+            f"Proposal {batch.number} changes the edition, but the plan has changed since its "
+            "rules were carried over. Carry them over again."
+        )
+    else:
+        return []
+    return [Conflict(batch.number, "", message)]
+
+
+def _beside_an_upgrade(batches: Sequence[Batch]) -> list[Conflict]:
     upgrade = next((batch for batch in batches if batch.changes_edition), None)
-    for batch in batches if len(batches) > 1 else ():
-        if upgrade and batch is not upgrade:
-            message = (
-                f"Proposal {upgrade.number} changes the edition and proposal {batch.number} was "
-                f"drafted for {batch.edition}. A change of edition is published on its own."
-            )
-            found.append(Conflict(batch.number, "", message))
-            continue
+    if upgrade is None:
+        return []
+    return [
+        Conflict(
+            batch.number,
+            "",
+            f"Proposal {upgrade.number} changes the edition and proposal {batch.number} was "
+            f"drafted for {batch.edition}. A change of edition is published on its own.",
+        )
+        for batch in batches
+        if batch is not upgrade
+    ]
+
+
+def edition_conflicts(base: Content, batches: Sequence[Batch]) -> list[Conflict]:
+    """Return the conflicts that no signature settles, because codes would change their meaning."""
+    stale = [conflict for batch in batches for conflict in _stale_edition(base, batch)]
+    return stale + _beside_an_upgrade(batches)
+
+
+def collisions(batches: Sequence[Batch]) -> list[Conflict]:
+    """Return the conflicts where proposals picked for one plan set one rule differently."""
+    found = _beside_an_upgrade(batches)
+    if found or len(batches) < 2:
+        return found
+    claimed: dict[str, tuple[int, Any]] = {}
+    for batch in batches:
         for change in batch.changes:
             other, value = claimed.setdefault(change.key, (batch.number, change.after))
             if value != change.after:

@@ -13,7 +13,6 @@ from agencies.reauthentication import reauthenticated
 from agencies.roles import Permission
 from plans.actions import publishing
 from plans.actions.publishing import Preview
-from plans.actions.scheduling import TemporaryConflictError
 from plans.domain.comparing.summaries import list_changes
 from plans.domain.drafting.changes import ConflictError
 from plans.domain.errors import RuncardError
@@ -22,6 +21,7 @@ from plans.domain.times import show_instant
 from plans.models import Plan
 from plans.models.proposals import Status
 from plans.queries.draft_content import base_plan, brought_up_to_date
+from plans.queries.plan_issues import TemporaryConflictError
 from plans.views.access import status_of, system_view
 from plans.views.plans.differences import Comparison
 from plans.views.plans.forms import AT_ONCE, ENDS, PublishForm

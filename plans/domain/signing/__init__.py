@@ -1,0 +1,1 @@
+"""Signatures over answers, and the check that a change of plan keeps to them."""

@@ -1,0 +1,300 @@
+"""Works out, writing nothing, which plans a publication or a withdrawal makes and replaces.
+
+Regular plans form a chain, each on the one before. A temporary plan is issued once for every
+regular plan that holds during its span, and again when it is amended. Whatever has not started
+and no longer stands on the right base is reissued. Every issue is held to its signatures.
+"""
+
+from collections import defaultdict
+from collections.abc import Collection, Sequence
+from dataclasses import replace
+from datetime import datetime
+from itertools import pairwise
+
+from agencies.models import System
+from plans.domain.content import Content
+from plans.domain.drafting.changes import Conflict, edition_conflicts
+from plans.domain.drafting.list_edits import ListEdit
+from plans.domain.drafting.validation import check_structure
+from plans.domain.errors import RuncardError
+from plans.domain.signing.check import Departure, Kind, Takeover
+from plans.domain.signing.signatures import Signature
+from plans.domain.times import show_instant
+from plans.models import Plan, Proposal
+from plans.queries import plan_contents
+from plans.queries.draft_content import brought_up_to_date
+from plans.queries.plan_issues import (
+    Issue,
+    Stop,
+    StopError,
+    TemporaryConflictError,
+    digest_of_stops,
+)
+from plans.queries.signed_answers import SignatureReader
+
+
+class Schedule:
+    """The timeline after one act. Making one raises `StopError` where a signature would not hold.
+
+    `issues` are to be stored, in order. `replaced` maps a plan to its reissue, if it has one.
+    `signed` holds the stops that the director has signed, by `sign` or by `temporary_wins`.
+    `list_edits` are staff's edits that the new plan could carry.
+    """
+
+    def __init__(
+        self,
+        system: System,
+        now: datetime,
+        *,
+        new: Issue | None = None,
+        withdrawn: Collection[Plan] = (),
+        temporary_wins: bool = False,
+        leave_out: Collection[Proposal] = (),
+        without_edits: Collection[str] | None = (),
+        sign: str = "",
+        reader: SignatureReader | None = None,
+    ) -> None:
+        """`without_edits` has the keys of the list edits to leave out; None leaves out all."""
+        self.system, self.now, self.new, self.temporary_wins = system, now, new, temporary_wins
+        self.issues: list[Issue] = []
+        self.replaced: dict[Plan, Issue | None] = {}
+        self.signed: list[Stop] = []
+        self.list_edits: list[ListEdit] = []
+        self._leave_out, self._without_edits = leave_out, without_edits
+        self._reader = reader or SignatureReader(system)
+        self._stops: list[Stop] = []
+        self._regular: list[Issue] = []
+
+        live = Plan.objects.of(system).live().order_by("effective_from", "number")
+        stored = [Issue.of(plan) for plan in live.prefetch_related("proposals")]
+        self._kept = [issue for issue in stored if issue.plan not in withdrawn]
+        dropped = [issue for issue in stored if issue.plan in withdrawn]
+        self._gone = [*leave_out, *(each for issue in dropped for each in issue.proposals)]
+        self._new_proposals = self._published_now()
+        # The sort is stable, so at one instant the new plan comes last.
+        timeline = sorted([*self._kept, *filter(None, [new])], key=lambda issue: issue.starts)
+        for issue in timeline:
+            if issue.until is None:
+                self._chain(issue)
+        self._lay_temporary([issue for issue in timeline if issue.until and issue.until > now])
+        self._settle(sign)
+
+    def _published_now(self) -> set[int]:
+        if self.new is None:
+            return set()
+        carried = self.new.repeats.proposals if self.new.repeats else []
+        return {proposal.number for proposal in self.new.proposals if proposal not in carried}
+
+    def _when(self, instant: datetime) -> str:
+        return show_instant(instant, self.system.tz)
+
+    def _settle(self, sign: str) -> None:
+        if not self._stops:
+            return
+        if sign == digest_of_stops(self._stops):
+            self.signed += self._stops
+        elif all(self._carries_on(stop.issue) for stop in self._stops):
+            raise TemporaryConflictError.of(self._stops)
+        else:
+            raise StopError.of(self._stops)
+
+    def _carries_on(self, issue: Issue) -> bool:
+        """Tell whether this is a temporary plan carrying on over another regular plan."""
+        return issue.until is not None and issue is not self.new
+
+    # Regular plans
+
+    def _chain(self, issue: Issue) -> None:
+        base = self._regular[-1] if self._regular else None
+        loses_proposal = any(proposal in self._leave_out for proposal in issue.proposals)
+        if issue is self.new:
+            self._build(issue, base, self._start_of_new(issue, base))
+        elif (
+            issue.plan and issue.starts > self.now and (loses_proposal or not issue.stands_on(base))
+        ):
+            old, issue = issue.plan, self._repeat(issue, issue.starts)
+            issue.proposals = [each for each in issue.proposals if each not in self._leave_out]
+            beneath = base.content if base else brought_up_to_date(self.system, None)
+            urgent = self.new if self.new in self._regular else None
+            start = plan_contents.start_of_reissue(beneath, old.content, urgent, self._gone)
+            self._build(issue, base, start)
+            self.replaced[old] = issue
+        else:
+            issue.base = base
+        self._regular.append(issue)
+
+    def _start_of_new(self, issue: Issue, base: Issue | None) -> Content:
+        if base is None:
+            return brought_up_to_date(self.system, None)
+        if issue.repeats:
+            return plan_contents.start_of_temporary(base.content, issue.repeats)
+        later = [p for each in self._kept if each.starts > issue.starts for p in each.proposals]
+        self.list_edits = plan_contents.waiting_list_edits(
+            self.system, base.content, [*later, *self._gone]
+        )
+        if self._without_edits is None:
+            return base.content
+        taken = [edit for edit in self.list_edits if str(edit.key) not in self._without_edits]
+        return plan_contents.with_list_edits(self.system, base.content, taken)
+
+    # Temporary plans
+
+    def _lay_temporary(self, issues: list[Issue]) -> None:
+        by_plan: dict[int | None, list[Issue]] = defaultdict(list)
+        for issue in issues:
+            by_plan[issue.original].append(issue)
+        spans = sorted(self._span(held) for held in by_plan.values())
+        for (_, ends), (starts, _) in pairwise(spans):
+            if starts < ends:
+                raise RuncardError(
+                    f"Two temporary plans would be in force at {self._when(starts)}. "
+                    "Amend the first one, or let one end before the other starts."
+                )
+        for held in by_plan.values():
+            self._cover(held)
+
+    def _terms(self, issues: list[Issue]) -> list[Issue]:
+        """Return the issues that say what a temporary plan is: its first, and each amendment."""
+        if self.new in issues:
+            issues = issues[: issues.index(self.new) + 1]
+        terms = issues[:1]
+        for earlier, issue in pairwise(issues):
+            if (issue.proposals, issue.until) != (earlier.proposals, earlier.until):
+                terms.append(issue)
+        return terms
+
+    def _span(self, issues: list[Issue]) -> tuple[datetime, datetime]:
+        last = self._terms(issues)[-1]
+        cuts = [each.starts for each in self._regular if each.ends and each.ends == last.original]
+        return issues[0].starts, min(end for end in (last.until, *cuts) if end)
+
+    def _cover(self, issues: list[Issue]) -> None:
+        """Give one temporary plan an issue on each regular plan that holds during its span."""
+        terms = self._terms(issues)
+        starts, ends = self._span(issues)
+        waiting = {each.starts: each for each in issues if each.plan and each.starts > self.now}
+        turns = {each.starts for each in [*terms, *self._regular] if starts <= each.starts < ends}
+        for instant in sorted(turn for turn in turns if turn > self.now):
+            base = _last_started(self._regular, instant)
+            asked = _last_started(terms, instant)
+            if base is None or asked is None:
+                raise RuncardError("A temporary plan needs a regular plan beneath it.")
+            held = waiting.pop(instant, None)
+            if held and asked is not self.new and held.stands_on(base):
+                continue
+            if asked is self.new and instant == asked.starts:
+                issue = asked
+                self._build(issue, base, self._start_of_new(issue, base), since=starts)
+            else:
+                issue = self._repeat(asked, instant)
+                start = plan_contents.start_of_temporary(base.content, asked)
+                self._build(issue, base, start, since=starts)
+            if held and held.plan:
+                self.replaced[held.plan] = issue
+        self.replaced.update({issue.plan: None for issue in waiting.values() if issue.plan})
+
+    # Building and checking an issue
+
+    def _repeat(self, issue: Issue, starts: datetime) -> Issue:
+        return replace(issue, starts=starts, plan=None, repeats=issue, built=None)
+
+    def _build(
+        self, issue: Issue, base: Issue | None, start: Content, since: datetime | None = None
+    ) -> None:
+        """Work out an issue's content and check it. `since` is when a temporary plan began."""
+        issue.base, issue.batches = base, self._reader.batches(issue.proposals)
+        if blockers := edition_conflicts(start, issue.batches):
+            raise StopError.of([Stop(issue, self._lead(issue, blocked=True), blockers=blockers)])
+        issue.built = plan_contents.with_proposals(self.system, start, issue)
+        self._check_structure(issue)
+        self.issues.append(issue)
+        own = self._own_signatures(issue)
+        takeover = Takeover(
+            before=start,
+            after=issue.built,
+            changes=[change for batch in issue.batches for change in batch.changes],
+            own=own,
+            beneath=self._signatures_beneath(issue, since),
+            published=self._as_published(issue),
+            new_proposals=self._new_proposals,
+        )
+        self._note(issue, takeover.departures())
+
+    def _check_structure(self, issue: Issue) -> None:
+        try:
+            check_structure(issue.content)
+        except RuncardError as error:
+            if issue is self.new:
+                raise
+            blockers = [Conflict(0, "", str(error))]
+            stop = Stop(issue, self._lead(issue, blocked=True), blockers=blockers)
+            raise StopError.of([stop]) from None
+
+    def _note(self, issue: Issue, departures: list[Departure]) -> None:
+        if self.temporary_wins and self._carries_on(issue):
+            holding = [each for each in departures if each.kind != Kind.NOT_AS_SIGNED]
+            departures = [each for each in departures if each.kind == Kind.NOT_AS_SIGNED]
+            if holding:
+                self.signed.append(Stop(issue, self._lead(issue), holding))
+        if departures:
+            self._stops.append(Stop(issue, self._lead(issue), departures))
+
+    def _own_signatures(self, issue: Issue) -> list[Signature]:
+        signatures = self._reader.at_stops(issue.original)
+        for proposal in issue.proposals:
+            signature = self._reader.of_proposal(proposal)
+            # An amendment's first issue must give exactly the answers that were signed.
+            is_first_issue = issue is self.new and proposal.number in self._new_proposals
+            if issue.until and not is_first_issue:
+                signature = replace(signature, regular=plan_contents.regular_beneath(proposal))
+            signatures.append(signature)
+        return sorted(signatures, key=lambda signature: signature.sequence)
+
+    def _signatures_beneath(self, issue: Issue, since: datetime | None) -> list[Signature]:
+        """Return the signatures in earlier plans that may be later than the issue's own.
+
+        A temporary plan is meant to set aside whatever held when it began.
+        """
+        if not issue.proposals:
+            return []
+        oldest = min(proposal.approval_id or 0 for proposal in issue.proposals)
+        signatures = []
+        for earlier in self._regular:
+            if earlier.starts > issue.starts or (since and earlier.starts < since):
+                continue
+            signatures += self._reader.at_stops(earlier.original)
+            newer = [each for each in earlier.proposals if (each.approval_id or 0) > oldest]
+            signatures += map(self._reader.of_proposal, newer)
+        edition = issue.content.code_list.name
+        same_edition = [signature for signature in signatures if signature.edition == edition]
+        return sorted(same_edition, key=lambda signature: signature.sequence)
+
+    def _as_published(self, issue: Issue) -> tuple[Content, Content] | None:
+        """Return the base and content of the stored issue that would have held in its place."""
+        same_plan = [each for each in self._kept if each.original == issue.original]
+        held = _last_started(same_plan, issue.starts)
+        return (held.base_content, held.content) if held else None
+
+    def _lead(self, issue: Issue, *, blocked: bool = False) -> str:
+        when = self._when(issue.starts)
+        if issue is self.new:
+            return "These proposals cannot be published as they are."
+        if issue.until and blocked:
+            return f"The temporary plan cannot continue from {when}. End it first."
+        if issue.until:
+            return (
+                f"From {when} the temporary plan would hide a change of the regular plan, or give "
+                "way to one. Say which holds, or end it early."
+            )
+        old = issue.repeats.plan if issue.repeats else None
+        way_on = "propose again what it should still change"
+        if not blocked:
+            way_on = "sign its answers as they would be"
+        return (
+            f"{old}, scheduled for {when}, cannot be reissued as it was signed. "
+            f"Withdraw it{', and' if blocked else ', or'} {way_on}."
+        )
+
+
+def _last_started(issues: Sequence[Issue], instant: datetime) -> Issue | None:
+    return next((issue for issue in reversed(issues) if issue.starts <= instant), None)
