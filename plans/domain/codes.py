@@ -27,11 +27,22 @@ _CODE = re.compile(
     rf"[{_PADDING}]*0{{0,2}}([1-9][0-9]{{0,2}}){_GAP}({'|'.join(LEVEL_SPELLINGS)}){_GAP}"
     rf"0{{0,2}}([0-9]{{1,2}})(?:{_GAP}([A-Z]))?[{_PADDING}]*"
 )
-_LOCAL = re.compile(r"[A-Z][A-Z0-9_-]{1,19}")
+_LOCAL = re.compile(r"[0-9]|[A-Z0-9][A-Z0-9 _+/&-]{1,19}")
+# A protocol and a level: what begins so is a code, a range of codes or a mistake.
+_STARTS_AS_CODE = re.compile(rf"[0-9]{{1,5}}{_GAP}(?:{'|'.join(LEVEL_SPELLINGS)})(?![A-Z])")
+_PATTERN = re.compile(r"(?:\*|(0?[1-9]|[1-9][0-9]{1,2}))([OA-E])(?:([0-9]{1,2})\*)?")
+
+# In a pattern, the number and the suffix that stand for any that has no row of its own.
+ANY_NUMBER = -1
+ANY_SUFFIX = "*"
 
 
 class Code(NamedTuple):
-    """An MPDS code, or a local call type where `local` is set."""
+    """An MPDS code, a local call type where `local` is set, or a pattern.
+
+    A *pattern* stands for the codes that have no row of their own: a determinant's other suffixes
+    (`17A02*`), a protocol's level (`17A`), a whole level (`*A`), or anything else (`*`).
+    """
 
     protocol: int
     level: str
@@ -40,7 +51,33 @@ class Code(NamedTuple):
     local: str = ""
 
     def __str__(self) -> str:
+        if self.number == ANY_NUMBER:
+            return f"{self.protocol:02}{self.level}" if self.protocol else f"*{self.level}"
         return self.local or f"{self.protocol:02}{self.level}{self.number:02}{self.suffix}"
+
+    @classmethod
+    def of_level(cls, level: str, protocol: int | None = None) -> "Code":
+        """Return the pattern for a level, in one protocol or in all."""
+        return cls(protocol or 0, level, ANY_NUMBER)
+
+    @property
+    def is_level(self) -> bool:
+        return self.number == ANY_NUMBER
+
+    @property
+    def is_pattern(self) -> bool:
+        return self.is_level or self.suffix == ANY_SUFFIX or self.local == "*"
+
+    @property
+    def label(self) -> str:
+        """The code for people, who should not have to read a pattern's asterisk."""
+        if self.local == "*":
+            return "Any other code"
+        if self.suffix == ANY_SUFFIX:
+            return f"{self.determinant} with any other suffix"
+        if self.is_level and self.protocol:
+            return f"Protocol {self.protocol} {LEVELS[self.level]} codes"
+        return f"{LEVELS[self.level]} codes" if self.is_level else str(self)
 
     @property
     def determinant(self) -> "Code":
@@ -59,7 +96,7 @@ ANY_OTHER = Code(0, "", 0, local="*")
 
 
 def shorten(text: str, limit: int = 60) -> str:
-    """A user's text, fit to quote in a message."""
+    """Return a user's text, fit to quote in a message."""
     text = "".join(c if c.isprintable() else " " for c in text.strip()[: limit + 1])
     return text if len(text) <= limit else text[:limit] + "…"
 
@@ -83,28 +120,59 @@ def parse_code(text: str) -> Code:
     return code
 
 
+def match_pattern(text: str) -> Code | None:
+    """Return the pattern that a row of the flat table names: `17A02*`, `17A`, `*A` or `*`."""
+    text = text.strip().upper()
+    if text == ANY_OTHER.local:
+        return ANY_OTHER
+    found = _PATTERN.fullmatch(text)
+    if found is None:
+        return None
+    protocol, level, number = found.groups()
+    if number is None:
+        return Code.of_level(level, int(protocol or 0))
+    return Code(int(protocol), level, int(number), ANY_SUFFIX) if protocol else None
+
+
+def call_type_name(text: str) -> str:
+    """Return typed text as a local call type is spelled: in capitals, with single spaces."""
+    return " ".join(text.upper().split())
+
+
 def local_code(text: str) -> Code:
-    name = text.strip().upper()
+    """Return the local call type of this name, whether or not a code list has it."""
+    name = call_type_name(text)
     if not _LOCAL.fullmatch(name):
         raise CodeError(
             f"“{shorten(text)}” is not a local call type: that is 2 to 20 letters, digits, "
-            "hyphens or underscores, starting with a letter."
+            "spaces or the signs - _ + / &, starting with a letter or a digit."
+        )
+    if _STARTS_AS_CODE.match(name):
+        raise CodeError(
+            f"“{shorten(text)}” is not a local call type: it starts as an MPDS code does."
         )
     return Code(0, "", 0, local=name)
 
 
 def stored_code(text: str) -> Code:
-    """The inverse of `str(code)`. Typed text goes to `CodeList.read`, which knows local types."""
-    if text == ANY_OTHER.local:
-        return ANY_OTHER
-    return parse_code(text) if text[:1].isdigit() else local_code(text)
+    """Return the code that `str(code)` wrote. Typed text goes to `CodeList.read` instead."""
+    if code := match_code(text) or match_pattern(text):
+        return code
+    return parse_code(text) if _STARTS_AS_CODE.match(text) else local_code(text)
 
 
-def code_order(code: Code) -> tuple[bool, bool, Code]:
-    """Sort key of exports: MPDS codes as their canonical text sorts, local types, then `*`."""
-    return (code == ANY_OTHER, bool(code.local), code)
+def _breadth(code: Code) -> int:
+    """Return 0 for a code or a determinant's pattern, and more for each broader pattern."""
+    if code.is_level:
+        return 1 if code.protocol else 2
+    return 3 if code == ANY_OTHER else 0
+
+
+def code_order(code: Code) -> tuple[int, bool, Code]:
+    """Return the sort key of exports: MPDS codes, local types, then `17A`, `*A` and `*`."""
+    return (_breadth(code), bool(code.local), code)
 
 
 def appendix_order(code: Code) -> tuple[bool, bool, int, int, Code]:
-    """Sort key of pages: within a protocol the most acute level comes first."""
+    """Return the sort key of pages: whole levels, then each protocol, most acute level first."""
     return (code == ANY_OTHER, bool(code.local), code.protocol, -ACUITY.get(code.level, 0), code)

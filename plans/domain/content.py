@@ -2,25 +2,28 @@
 
 import json
 from collections import defaultdict
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 from hashlib import sha256
 from typing import Any, NamedTuple
 
 from plans.domain.code_lists import CodeList
-from plans.domain.codes import ANY_OTHER, Code, code_order, shorten
+from plans.domain.codes import ANY_OTHER, ANY_SUFFIX, Code, code_order, shorten
 from plans.domain.errors import RuncardError
-from plans.domain.resolution import Answer, Resolver
+from plans.domain.parts import PARTS
+from plans.domain.resolution import OPTIONAL_KEYS, Answer, Resolver
 from plans.domain.responses import (
     FIRST_RESPONSE,
     FOLLOW,
+    NONE,
     STANDARD_RESPONDERS,
     Priority,
     Response,
     value_to_json,
 )
 from plans.domain.rules import Cell, FirstResponseTargets, Rule, cell_order, narrowest
+from plans.domain.units import Unit, UnitType
 
 
 def canonical_json(data: Any) -> str:
@@ -31,10 +34,19 @@ def digest_of(text: str) -> str:
     return sha256(text.encode()).hexdigest()
 
 
+def known_fields(names: Iterable[str], data: Mapping[str, Any]) -> dict[str, Any]:
+    """Return these keys of stored JSON. A later release may have written others."""
+    return {name: data[name] for name in names if name in data}
+
+
 class Policy(NamedTuple):
     title: str = ""
     number: str = ""
     text: str = ""
+
+    @classmethod
+    def from_json(cls, data: Mapping[str, Any]) -> "Policy":
+        return cls(**known_fields(cls._fields, data))
 
 
 @dataclass(frozen=True)
@@ -61,6 +73,13 @@ class Content:
     rules: Mapping[Cell, Rule] = field(default_factory=dict)
     # Setting → the proposal that approved its value.
     origins: Mapping[str, int] = field(default_factory=dict)
+    unit_types: Mapping[str, UnitType] = field(default_factory=dict)
+    # Priority → the plan that it hands the decision to.
+    hand_offs: Mapping[str, str] = field(default_factory=dict)
+    # Priority → zone → minutes. The zone "" stands for all that are not named.
+    target_minutes: Mapping[str, Mapping[str, float]] = field(default_factory=dict)
+    # Zone → the units that its standing rule sends by name.
+    standing_units: Mapping[str, tuple[Unit, ...]] = field(default_factory=dict)
 
     @cached_property
     def responders(self) -> tuple[str, ...]:
@@ -75,11 +94,51 @@ class Content:
             fallback=self.fallback,
             standing=self.standing,
             origins=self.origins,
+            care=self.care,
+            unit_types=self.unit_types,
+            hand_offs=self.hand_offs,
+            target_minutes=self.target_minutes,
+            standing_units=self.standing_units,
         )
 
     def resolve(self, code: Code, zone: str = "") -> Mapping[str, Answer]:
-        """Every responder's answer. A zone typed by a user goes through `read_zone` first."""
+        """Return every responder's answer. A typed zone goes through `read_zone` first."""
         return self.resolver.resolve(code, zone or self.default_zone)
+
+    def answer_of(self, response: Response, zone: str = "") -> Answer:
+        """Return the answer that this response would give in a zone, standing rules aside."""
+        if response.priority not in self.priorities:
+            return Answer(response, NONE, "plan", None, None)
+        answer = self.resolver.answer(response, "plan", None, None)
+        return self.resolver.in_zone(answer, zone or self.default_zone)
+
+    def normalized(self, response: Response) -> Response:
+        """Return the response as it is stored: its care is its units', and no mode is repeated."""
+        if not response.units or response.priority not in self.priorities:
+            return response
+        answer = self.answer_of(response)
+        # Units that contradict their priority stay as they are, for validation to refuse.
+        is_consistent = answer.mode == self.priorities[response.priority].mode
+        return answer.response if is_consistent else response
+
+    @cached_property
+    def responses(self) -> frozenset[Response]:
+        """Every distinct response that a rule or the fallback holds."""
+        values = {*(rule.value for rule in self.rules.values()), *self.fallback.values()}
+        return frozenset(value for value in values if isinstance(value, Response))
+
+    @cached_property
+    def optional_keys(self) -> tuple[str, ...]:
+        """Those of `OPTIONAL_KEYS` that this plan uses, and so its flat table's last columns."""
+        used = {name for name in PARTS for each in self.responses if getattr(each, name)}
+        if any(self.standing_units.get(zone) for zone in self.standing):
+            used.add("units")
+        priorities = {response.priority for response in self.responses}
+        if not priorities.isdisjoint(self.hand_offs):
+            used.add("handed_to")
+        if not priorities.isdisjoint(self.target_minutes):
+            used.add("target_minutes")
+        return tuple(key for key in OPTIONAL_KEYS if key in used)
 
     def read_zone(self, text: str | None) -> str:
         wanted = (text or "").strip().casefold()
@@ -111,7 +170,7 @@ class Content:
         return tuple(sorted(found, key=code_order))
 
     def spelled_out(self, determinant: Code) -> list[Code]:
-        """The bare code, then the code with each suffix that it can take."""
+        """Return the bare code, then the code with each suffix that it can take."""
         letters = {*self.code_list.suffixes_of(determinant), *self.split.get(determinant, ())}
         return [determinant, *(determinant.with_suffix(s) for s in sorted(letters - {""}))]
 
@@ -130,18 +189,50 @@ class Content:
 
     @cached_property
     def flat_codes(self) -> tuple[Code, ...]:
-        """The flat table's codes: also each protocol and level's override code, and `*`."""
+        """`codes`, each protocol and level's override code, and `*`."""
         levels = {(code.protocol, code.level) for code in self.determinants if not code.local}
         levels |= {(c.target.protocol, c.target.level) for c in self.rules if c.target.protocol}
         override_codes = (Code(protocol, level, 0) for protocol, level in levels)
         return tuple(sorted({*self.codes, *override_codes, ANY_OTHER}, key=code_order))
 
     @cached_property
+    def level_codes(self) -> tuple[Code, ...]:
+        """The pattern of each level that has rules, in one protocol (`17A`) or in all (`*A`)."""
+        targets = {cell.target for cell in self.rules}
+        levels = (Code.of_level(t.level, t.protocol) for t in targets if t.code is None)
+        return tuple(sorted(levels, key=code_order))
+
+    @cached_property
+    def flat_table_codes(self) -> tuple[Code, ...]:
+        """The flat table's rows: `flat_codes`, and the patterns that CAD needs for all others."""
+        others = (bare.with_suffix(ANY_SUFFIX) for bare in self.split)
+        needed = (pattern for pattern in others if self._needs_row(pattern))
+        return tuple(sorted({*self.flat_codes, *self.level_codes, *needed}, key=code_order))
+
+    def _needs_row(self, pattern: Code) -> bool:
+        """Return whether CAD's next choice would give an unlisted suffix the wrong answer."""
+        bare = pattern.determinant
+        # CAD knows that a determinant is split only from its having rows with a suffix.
+        looks_split = len(self.spelled_out(bare)) > 1
+        next_choice = Code.of_level(bare.level, bare.protocol) if looks_split else bare
+        return not self.answers_alike(pattern, next_choice)
+
+    def answers_alike(self, one: Code, other: Code) -> bool:
+        """Return whether two codes would have the same rows in the flat table."""
+        for zone in self.zones:
+            theirs = self.resolve(other, zone)
+            for responder, answer in self.resolve(one, zone).items():
+                same = theirs[responder]
+                if (answer.dispatched, answer.source) != (same.dispatched, same.source):
+                    return False
+        return True
+
+    @cached_property
     def _first_response_targets(self) -> FirstResponseTargets:
         return FirstResponseTargets(self.rules)
 
     def beneath(self, cell: Cell) -> tuple[Response, ...]:
-        """The first responses that an override in this cell deviates from."""
+        """Return the first responses that an override in this cell deviates from."""
         found = set()
         for zone in [cell.zone] if cell.zone else self.zones:
             for target in self._first_response_targets.within(cell.target):
@@ -164,3 +255,16 @@ class Content:
     def rules_digest(self) -> str:
         values = {cell.key: value_to_json(rule.value) for cell, rule in self.rules.items()}
         return digest_of(canonical_json(values))
+
+
+def representative_codes(*contents: Content) -> list[Code]:
+    """Return codes and patterns that between them get every answer of these plans, in code order.
+
+    Any well-formed code is answered, in all the plans at once, as one of these is.
+    """
+    codes = {code for content in contents for code in (*content.flat_codes, *content.level_codes)}
+    for bare in {bare for content in contents for bare in content.split}:
+        pattern, level = bare.with_suffix(ANY_SUFFIX), Code.of_level(bare.level, bare.protocol)
+        if not all(content.answers_alike(pattern, level) for content in contents):
+            codes.add(pattern)
+    return sorted(codes, key=code_order)

@@ -1,6 +1,7 @@
 """A published plan as one self-contained JSON document. docs/formats.md describes the format."""
 
 import json
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass
 from datetime import date, datetime
@@ -9,13 +10,17 @@ from zoneinfo import ZoneInfo
 
 from plans.domain.code_lists import CodeList
 from plans.domain.codes import Code, code_order, stored_code
-from plans.domain.content import Content, Policy, canonical_json
+from plans.domain.content import Content, Policy, canonical_json, known_fields
 from plans.domain.errors import RuncardError
+from plans.domain.parts import UNITS
 from plans.domain.responses import FOLLOW, Priority, Response
 from plans.domain.rules import Cell, Rule, cell_order
 from plans.domain.targets import parse_target
+from plans.domain.units import UnitType
 
-FORMAT_VERSION = 1
+# The latest version. A plan is written in the earliest whose readers would understand it.
+FORMAT_VERSION = 2
+_VERSION_1_CALL_TYPE = re.compile(r"[A-Z][A-Z0-9_-]{1,19}")
 
 
 class Approval(NamedTuple):
@@ -68,7 +73,7 @@ def write_document(plan: PlanDocument) -> str:
     return canonical_json(
         {
             "format": "runcard-plan",
-            "format_version": FORMAT_VERSION,
+            "format_version": _version_needed(plan.content),
             "system": {"slug": plan.system, "name": plan.system_name, "time_zone": plan.time_zone},
             "number": plan.number,
             "base": plan.base,
@@ -88,6 +93,13 @@ def write_document(plan: PlanDocument) -> str:
     )
 
 
+def _version_needed(content: Content) -> int:
+    """Return 2 where a reader of version 1 would fail, or would give other answers."""
+    names = (code.local for code in content.determinants if code.local)
+    has_new_names = not all(map(_VERSION_1_CALL_TYPE.fullmatch, names))
+    return 2 if content.optional_keys or has_new_names else 1
+
+
 def read_document(text: str) -> PlanDocument:
     data = json.loads(text)
     if data["format_version"] > FORMAT_VERSION:
@@ -99,6 +111,10 @@ def read_document(text: str) -> PlanDocument:
 
     def local(instant: str) -> datetime:
         return datetime.fromisoformat(instant).astimezone(zone)
+
+    def approval(stored: dict[str, Any]) -> Approval:
+        known = known_fields(Approval._fields, stored)
+        return Approval(**{**known, "approved_at": local(stored["approved_at"])})
 
     return PlanDocument(
         system=data["system"]["slug"],
@@ -113,11 +129,8 @@ def read_document(text: str) -> PlanDocument:
         published_by=data["published_by"],
         audit_head=data["audit_head"],
         proposals=tuple(data["proposals"]),
-        approvals={
-            each["number"]: Approval(**{**each, "approved_at": local(each["approved_at"])})
-            for each in data["approvals"]
-        },
-        content=_content_from_json(data),
+        approvals={each["number"]: approval(each) for each in data["approvals"]},
+        content=content_from_json(data),
     )
 
 
@@ -157,10 +170,21 @@ def content_to_json(content: Content) -> dict[str, Any]:
         "origins": dict(content.origins),
         "rules": rules,
         "responses": [response.to_json() for response in responses],
+        **_where_used(
+            unit_types=[{"name": n, **kind._asdict()} for n, kind in content.unit_types.items()],
+            hand_offs=dict(content.hand_offs),
+            target_minutes={name: dict(held) for name, held in content.target_minutes.items()},
+            standing_units={z: UNITS.to_json(held) for z, held in content.standing_units.items()},
+        ),
     }
 
 
-def _content_from_json(data: dict[str, Any]) -> Content:
+def _where_used(**values: Any) -> dict[str, Any]:
+    """Return the keys that are not empty, so that a plan without them keeps its bytes."""
+    return {key: value for key, value in values.items() if value}
+
+
+def content_from_json(data: dict[str, Any]) -> Content:
     responses = [Response.from_json(each) for each in data["responses"]]
     rules = {}
     for each in data["rules"]:
@@ -176,17 +200,32 @@ def _content_from_json(data: dict[str, Any]) -> Content:
         agencies={each["code"]: each["name"] for each in data["agencies"]},
         zones={each["slug"]: each["name"] for each in data["zones"]},
         default_zone=data["default_zone"],
-        priorities={each["name"]: Priority(**each) for each in data["priorities"]},
+        priorities={
+            each["name"]: Priority(**known_fields(Priority._fields, each))
+            for each in data["priorities"]
+        },
         care={each["name"]: each["rank"] for each in data["care"]},
         extras=data["extras"],
         referrals=data["referrals"],
         conditions=data["conditions"],
         fallback={name: Response.from_json(each) for name, each in data["fallback"].items()},
         standing=frozenset(data["standing"]),
-        policy=Policy(**data["policy"]),
+        policy=Policy.from_json(data["policy"]),
         rules=rules,
         origins=data["origins"],
+        unit_types={
+            each["name"]: UnitType(**known_fields(UnitType._fields, each))
+            for each in data.get("unit_types", ())
+        },
+        hand_offs=data.get("hand_offs", {}),
+        target_minutes=data.get("target_minutes", {}),
+        standing_units={
+            zone: UNITS.from_json(units) for zone, units in data.get("standing_units", {}).items()
+        },
     )
+
+
+_content_from_json = content_from_json
 
 
 def _code_list_to_json(codes: CodeList) -> dict[str, Any]:
@@ -198,6 +237,11 @@ def _code_list_to_json(codes: CodeList) -> dict[str, Any]:
             for code in sorted(codes.determinants, key=code_order)
         ],
         "suffixes": {str(owner): dict(held) for owner, held in codes.suffixes.items()},
+        **_where_used(
+            wordings={str(code): text for code, text in codes.wordings.items()},
+            remarks={str(code): text for code, text in codes.remarks.items()},
+            unused=[str(code) for code in sorted(codes.unused, key=code_order)],
+        ),
     }
 
 
@@ -210,4 +254,7 @@ def _code_list_from_json(data: dict[str, Any]) -> CodeList:
         protocols={each["number"]: each["title"] for each in data["protocols"]},
         determinants={stored_code(e["code"]): e["descriptor"] for e in data["determinants"]},
         suffixes={owner(text): held for text, held in data["suffixes"].items()},
+        wordings={stored_code(code): text for code, text in data.get("wordings", {}).items()},
+        remarks={stored_code(code): text for code, text in data.get("remarks", {}).items()},
+        unused=frozenset(map(stored_code, data.get("unused", ()))),
     )

@@ -4,10 +4,11 @@ import re
 from collections.abc import Mapping
 from typing import Any
 
+from plans.domain.code_lists import CodeList
 from plans.domain.codes import LEVELS, Code, shorten
 from plans.domain.document import PlanDocument
 from plans.domain.errors import RuncardError
-from plans.domain.resolution import Answer
+from plans.domain.resolution import OPTIONAL_KEYS, Answer
 from plans.domain.responses import AMBULANCE, FIRST_RESPONSE
 
 ANNOUNCEMENT_FIELDS = (
@@ -32,12 +33,14 @@ def look_up(
     announcement: str = "",
     descriptors: bool = True,
 ) -> dict[str, Any]:
-    """The look-up JSON. `announcement` is the system's template, if it has one."""
+    """Return the look-up JSON. `announcement` is the system's template, if it has one."""
     content = plan.content
     code = content.code_list.read(text)
     zone = content.read_zone(zone)
     answers = content.resolve(code, zone)
-    descriptor = content.code_list.descriptor(code) if descriptors else ""
+    # The publisher's words go only to those who may read them.
+    words = content.code_list if descriptors else CodeList()
+    descriptor = words.descriptor(code)
     spoken = None
     if announcement:
         spoken = announce(announcement, code, descriptor, content.zones[zone], district, answers)
@@ -48,11 +51,14 @@ def look_up(
         "effective_until": plan.effective_until.isoformat() if plan.effective_until else None,
         "code": str(code),
         "descriptor": descriptor,
+        "suffix_meaning": words.suffixes_of(code).get(code.suffix, ""),
+        "remark": words.remark(code),
         "zone": zone,
+        "listed": content.code_list.is_listed(code),
         "covered": all(answer.covered for answer in answers.values()),
         "responses": {
             responder: {
-                **answer.to_json(),
+                **answer.to_json(OPTIONAL_KEYS),
                 "rule": answer.rule.cell.key if answer.rule else None,
                 "proposal": answer.proposal,
             }
@@ -84,8 +90,8 @@ def announce(
         "descriptor": descriptor,
         "zone": zone_name,
         "priority": answers[AMBULANCE].response.priority,
-        "ambulance": answers[AMBULANCE].response.label,
-        "first_response": answers[FIRST_RESPONSE].response.label,
+        "ambulance": answers[AMBULANCE].label,
+        "first_response": answers[FIRST_RESPONSE].label,
     }
     # Not str.format, which would let a template reach into the values' attributes.
     text = _FIELD.sub(lambda found: values.get(found[1], found[0]), template)

@@ -1,18 +1,21 @@
 """What is sent: priorities, responses and who responds."""
 
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any, Final, Literal, NamedTuple
+
+from plans.domain.modes import COLD as COLD
+from plans.domain.modes import HOT as HOT
+from plans.domain.modes import MODE_RANK as MODE_RANK
+from plans.domain.modes import MODES as MODES
+from plans.domain.modes import NONE as NONE
+from plans.domain.parts import LABEL_ORDER, PARTS, Part
+from plans.domain.units import Unit as Unit
 
 AMBULANCE: Final = "ambulance"
 FIRST_RESPONSE: Final = "first-response"
 # The responders that assignments name. Every other responder is a fire agency.
 STANDARD_RESPONDERS: Final = (AMBULANCE, FIRST_RESPONSE)
-
-HOT: Final = "hot"
-COLD: Final = "cold"
-NONE: Final = "none"
-MODES: Final = {HOT: "lights and siren", COLD: "no lights or siren", NONE: "not sent"}
-MODE_RANK: Final = {NONE: 0, COLD: 1, HOT: 2}
 
 FOLLOW: Final = "follow"
 
@@ -26,47 +29,57 @@ class Priority(NamedTuple):
 
 @dataclass(frozen=True, slots=True)
 class Response:
+    """What one responder is sent. `parts.PARTS` describes each field."""
+
     priority: str
     care: tuple[str, ...] = ()
     extras: tuple[str, ...] = ()
     refer_to: tuple[str, ...] = ()
     only_if: str | None = None
     note: str = ""
+    # All of these go, whereas any one level of `care` will do.
+    units: tuple[Unit, ...] = ()
+    # CAD's own name for that set of units.
+    cad_plan: str | None = None
 
     def __post_init__(self) -> None:
-        # "BLS or ALS" and "ALS or BLS" are one response, however each was typed.
-        for name in ("care", "extras", "refer_to"):
-            object.__setattr__(self, name, tuple(sorted(set(getattr(self, name)))))
-        object.__setattr__(self, "only_if", self.only_if or None)
-        note = self.note.replace("\r\n", "\n").replace("\r", "\n").strip()
-        object.__setattr__(self, "note", note)
+        for name, part in PARTS.items():
+            object.__setattr__(self, name, part.shape.normalize(getattr(self, name)))
 
     @property
     def label(self) -> str:
         """The response in words, without its note."""
-        parts = [self.priority, " or ".join(self.care), *(f"+{extra}" for extra in self.extras)]
-        if self.only_if:
-            parts.append(f"only if {self.only_if}")
-        if self.refer_to:
-            parts.append("refer to " + " or ".join(self.refer_to))
-        return ", ".join(part for part in parts if part)
+        labels = (part.label(value) for part in LABEL_ORDER if (value := getattr(self, part.name)))
+        return ", ".join(label for label in labels if label)
 
     def __str__(self) -> str:
         return f"{self.label} ({self.note})" if self.note else self.label
 
+    def words(self) -> Iterator[tuple[Part, str]]:
+        """Yield each word that the response takes from the system's lists, with its part."""
+        for name, part in PARTS.items():
+            if part.list_name:
+                yield from ((part, word) for word in part.shape.words(getattr(self, name)))
+
     def to_json(self) -> dict[str, Any]:
+        """Return the stored form, which signatures hash. It omits unused optional parts."""
         return {
-            "priority": self.priority,
-            "care": list(self.care),
-            "extras": list(self.extras),
-            "refer_to": list(self.refer_to),
-            "only_if": self.only_if,
-            "note": self.note,
+            name: part.shape.to_json(getattr(self, name))
+            for name, part in PARTS.items()
+            if getattr(self, name) or not part.optional
         }
 
     @classmethod
-    def from_json(cls, data: dict[str, Any]) -> "Response":
-        return cls(**data)
+    def from_json(cls, data: Mapping[str, Any]) -> "Response":
+        """Return the response that was stored, ignoring keys that name no part."""
+        known = (part for name, part in PARTS.items() if name in data)
+        return cls(**{part.name: part.shape.from_json(data[part.name]) for part in known})
+
+    @classmethod
+    def from_cells(cls, cells: Mapping[str, str]) -> "Response":
+        """Return the response in a row of the flat table, given as column → text."""
+        known = (part for name, part in PARTS.items() if name in cells)
+        return cls(**{part.name: part.shape.from_cell(cells[part.name]) for part in known})
 
 
 # What a rule holds. Where a value is optional, None means that there is no rule.
@@ -88,7 +101,7 @@ def describe_value(value: Value | None) -> str:
 
 
 def standard_of(responder: str) -> str:
-    """Whose rules and fallback answer where the responder has none: a fire agency follows."""
+    """Return whose rules and fallback answer where the responder has none of its own."""
     return responder if responder in STANDARD_RESPONDERS else FIRST_RESPONSE
 
 

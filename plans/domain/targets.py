@@ -7,10 +7,13 @@ from functools import lru_cache
 from itertools import groupby
 from typing import NamedTuple
 
-from plans.domain.codes import ACUITY, ANY_OTHER, LEVELS, Code, local_code, shorten
+from plans.domain.code_lists import CodeList
+from plans.domain.codes import ACUITY, ANY_OTHER, ANY_SUFFIX, LEVELS, Code, local_code, shorten
 from plans.domain.errors import CodeError
 
 _KEY = re.compile(r"(?:\*|(0[1-9]|[1-9][0-9]{1,2}))([OA-E])(?:([0-9]{2})([A-Z-])?)?")
+# So many suffix letters are read at a glance.
+_SHORT_RUN = 5
 
 
 class Target(NamedTuple):
@@ -24,16 +27,21 @@ class Target(NamedTuple):
 
     @classmethod
     def of_determinant(cls, code: Code) -> "Target":
-        """The code's determinant with any suffix or none."""
+        """Return the code's determinant with any suffix or none; for a level's pattern, that."""
+        if code.is_level:
+            return cls(code.level, code.protocol or None)
         if code.local:
             return cls("", local=code.local)
         return cls(code.level, code.protocol, code.number)
 
     @classmethod
     def exactly(cls, code: Code) -> "Target":
-        """This code and no other: a bare code here means exactly no suffix."""
-        if code.local:
-            return cls("", local=code.local)
+        """Return this code and no other, so that a bare code means exactly no suffix.
+
+        A pattern gives the target whose rule answers it.
+        """
+        if code.local or code.is_level or code.suffix == ANY_SUFFIX:
+            return cls.of_determinant(code)
         return cls(code.level, code.protocol, code.number, code.suffix)
 
     @property
@@ -72,12 +80,13 @@ def _key_of(target: Target) -> str:
         return f"*{level}"
     if number is None:
         return f"{protocol:02}{level}"
-    return f"{protocol:02}{level}{number:02}{'-' if suffix == '' else suffix or ''}"
+    determinant = f"{protocol:02}{level}{number:02}"
+    return determinant if suffix is None else determinant + (suffix or "-")
 
 
 @lru_cache(maxsize=65536)
 def parse_target(key: str) -> Target:
-    """The inverse of `Target.key`."""
+    """Return the target whose `key` this is."""
     if key.startswith("#"):
         return Target.exactly(local_code(key[1:]))
     found = _KEY.fullmatch(key)
@@ -94,7 +103,7 @@ def parse_target(key: str) -> Target:
 
 @lru_cache(maxsize=65536)
 def chain(target: Target) -> tuple[Target, ...]:
-    """The target and every broader one that contains it, narrowest first."""
+    """Return the target and every broader one that contains it, narrowest first."""
     if target.local or target.protocol is None:
         return (target,)
     if target.suffix is not None:
@@ -105,12 +114,12 @@ def chain(target: Target) -> tuple[Target, ...]:
 
 
 def targets_of(code: Code) -> tuple[Target, ...]:
-    """Every target that matches the code, narrowest first."""
+    """Return every target that matches the code, narrowest first."""
     return () if code == ANY_OTHER else chain(Target.exactly(code))
 
 
 def target_order(target: Target) -> tuple[str, int, int, int, bool, str]:
-    """Sort key: as in the appendix, with a broader target before those that it contains."""
+    """Return the sort key of the appendix, with a broader target before those it contains."""
     return (
         target.local,
         target.protocol or 0,
@@ -121,17 +130,38 @@ def target_order(target: Target) -> tuple[str, int, int, int, bool, str]:
     )
 
 
-def suffix_words(suffixes: Iterable[str]) -> str:
-    """`P, U`, `A, B or no suffix`, or `no suffix`."""
+def suffix_words(suffixes: Iterable[str], possible: Iterable[str] = ()) -> str:
+    """Return suffixes in few words: `P, U`, `A, B or no suffix`, `all but P, U`, `all suffixes`.
+
+    "" is no suffix. `possible` are the letters that the determinant can take; "all" includes the
+    code without a suffix unless the words say otherwise.
+    """
     given = set(suffixes)
-    letters = ", ".join(sorted(given - {""}))
-    if "" not in given:
-        return letters
-    return f"{letters} or no suffix" if letters else "no suffix"
+    letters = given - {"", ANY_SUFFIX}
+    left_out = set(possible) - letters - {"", ANY_SUFFIX}
+    is_nearly_all = len(letters) > _SHORT_RUN and len(left_out) < len(letters)
+    if is_nearly_all and letters <= set(possible):
+        words = f"all but {_letter_runs(left_out)}" if left_out else "all suffixes"
+        return words if "" in given else f"{words} (only with a suffix)"
+    named = [_letter_runs(letters)] if letters else []
+    if ANY_SUFFIX in given:
+        named.append("any unlisted suffix")
+    if "" in given:
+        named.append("no suffix")
+    return " or ".join(named)
 
 
-def describe_targets(targets: Iterable[Target]) -> list[str]:
-    """Regroup expanded targets for display: `26A02–12`, `17B01 P, U`."""
+def _letter_runs(letters: Iterable[str]) -> str:
+    """Return letters in order, with each long run as a range: `A–E, G`."""
+    words = []
+    for _, pairs in groupby(enumerate(sorted(letters)), key=lambda pair: ord(pair[1]) - pair[0]):
+        run = [letter for _, letter in pairs]
+        words += [f"{run[0]}–{run[-1]}"] if len(run) > _SHORT_RUN else run
+    return ", ".join(words)
+
+
+def describe_targets(targets: Iterable[Target], code_list: CodeList | None = None) -> list[str]:
+    """Regroup expanded targets for display: `26A02–12`, `17B01 P, U`, `17B01 all but P, U`."""
     parts: list[tuple[Target, str]] = []
     numbers: dict[Target, list[int]] = defaultdict(list)
     suffixes: dict[Target, list[Target]] = defaultdict(list)
@@ -148,6 +178,7 @@ def describe_targets(targets: Iterable[Target]) -> list[str]:
             first = level._replace(number=run[0])
             parts.append((first, f"{first}–{run[-1]:02}" if len(run) > 1 else str(first)))
     for determinant, group in suffixes.items():
-        words = suffix_words(target.suffix or "" for target in group)
+        possible = code_list.suffixes_of(determinant.code) if code_list and determinant.code else ()
+        words = suffix_words((target.suffix or "" for target in group), possible)
         parts.append((group[0], f"{determinant} {words}" if len(group) > 1 else str(group[0])))
     return [text for _, text in sorted(parts, key=lambda part: target_order(part[0]))]

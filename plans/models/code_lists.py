@@ -28,12 +28,18 @@ class Edition(models.Model):
         listed = self.suffixes.filter(active=True).values_list("owner", "letter", "meaning")
         for owner, letter, meaning in listed:
             suffixes[int(owner) if owner.isdigit() else stored_code(owner)][letter] = meaning
-        determinants = self.determinants.filter(active=True).values_list("code", "descriptor")
+        fields = ("code", "descriptor", "remark", "unused")
+        determinants = list(self.determinants.filter(active=True).values_list(*fields))
+        suffixed = list(self.suffixed_codes.values_list(*fields))
+        both = determinants + suffixed
         return CodeList(
             name=self.name,
             protocols=dict(self.protocols.values_list("number", "title")),
-            determinants={stored_code(code): descriptor for code, descriptor in determinants},
+            determinants={stored_code(code): text for code, text, _, _ in determinants},
             suffixes=dict(suffixes),
+            wordings={stored_code(code): text for code, text, _, _ in suffixed if text},
+            remarks={stored_code(code): remark for code, _, remark, _ in both if remark},
+            unused=frozenset(stored_code(code) for code, _, _, unused in both if unused),
         )
 
 
@@ -58,6 +64,9 @@ class Determinant(models.Model):
     # Canonical and without a suffix, or a local call type.
     code = models.CharField(max_length=20)
     descriptor = models.TextField(blank=True)
+    remark = models.TextField(blank=True, default="", db_default="")
+    # An unused code stays in the list and the table, marked. A retired one leaves them.
+    unused = models.BooleanField(default=False, db_default=False)
     active = models.BooleanField(default=True)
     history = HistoricalRecords()
 
@@ -89,3 +98,24 @@ class Suffix(models.Model):
 
     def __str__(self) -> str:
         return f"{self.owner} {self.letter}"
+
+
+class SuffixedCode(models.Model):
+    """What a code list says of one determinant with one suffix, beyond the suffix's meaning."""
+
+    edition = models.ForeignKey(Edition, models.PROTECT, related_name="suffixed_codes")
+    code = models.CharField(max_length=20)
+    # Empty where it has its determinant's.
+    descriptor = models.TextField(blank=True)
+    remark = models.TextField(blank=True)
+    unused = models.BooleanField(default=False)
+    history = HistoricalRecords()
+
+    class Meta:
+        ordering = ["code"]
+        constraints = [
+            models.UniqueConstraint(fields=["edition", "code"], name="suffixed_code_unique")
+        ]
+
+    def __str__(self) -> str:
+        return self.code

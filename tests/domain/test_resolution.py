@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 from plans.domain.codes import parse_code
 from plans.domain.comparing.diff import diff, direction, group_differences
 from plans.domain.content import Content
-from plans.domain.document import PlanDocument, read_document, write_document
+from plans.domain.document import FORMAT_VERSION, PlanDocument, read_document, write_document
 from plans.domain.drafting.cell_edits import Editor
 from plans.domain.drafting.changes import Batch, changes_between, conflicts, overlay
 from plans.domain.errors import RuncardError
@@ -54,7 +54,7 @@ def test_diff_lists_every_changed_answer_and_its_groups_lose_none(old, new):
     was, now = sent(old, codes), sent(new, codes)
     found = diff(old, new)
     changed = {(d.code, d.zone, d.responder) for d in found if d.before[:2] != d.after[:2]}
-    assert {place for place in changed if not place[0].local} == {
+    assert {place for place in changed if not place[0].is_pattern} == {
         place for place in was if was[place] != now[place]
     }
     regrouped = [
@@ -124,7 +124,7 @@ def test_a_document_reads_back_whole_and_has_one_spelling(content, random):
 
 def test_a_document_from_a_later_release_is_refused():
     text = write_document(document_of(Content())).replace(
-        '"format_version":1', '"format_version":2'
+        '"format_version":1', f'"format_version":{FORMAT_VERSION + 1}'
     )
     with pytest.raises(RuncardError, match="later Runcard"):
         read_document(text)

@@ -27,6 +27,8 @@ DIGEST = "00bc7b1418ecbd2166e78161f1da20f96fedc39096bb6d258d82dfbea25b2256"
 RICH = Response(
     "Cold", ("ALS", "BLS"), ("AED",), ("law",), "extended ETA", "=Stage first, ≥ 2 units"
 )
+# The rows that the stored table lacks, without which CAD would answer unlisted codes wrongly.
+PATTERNS = ["17A02*", "17D01*", "17A", "*E"]
 ANSWERS = [
     ("17A01", "rural", "first-response", RICH, "plan"),
     ("17A01", "rural", "SOUTH", HOT, "override"),
@@ -63,8 +65,9 @@ def test_a_version_1_plan_opens_whole():
 def test_it_still_exports_every_cell_of_its_flat_table():
     now = flat_csv(flat_rows(read_document(text_of("plan-v1.json")).content))
     then = csv.DictReader(text_of("flat-v1.csv").splitlines())
-    for old, new in zip(then, csv.DictReader(now.splitlines()), strict=True):
-        assert old.items() <= new.items()
+    rows = list(csv.DictReader(now.splitlines()))
+    assert [row for row in rows if row["code"] not in PATTERNS] == list(then)
+    assert list(dict.fromkeys(row["code"] for row in rows if row["code"] in PATTERNS)) == PATTERNS
 
 
 @pytest.mark.django_db

@@ -33,6 +33,11 @@ _CHECKS = (
         ERROR,
     ),
     Check(
+        "under-triage",
+        "Possible under-triage",
+        "The ambulance is cold, BLS or not sent on a code whose patients are often critical.",
+    ),
+    Check(
         "evidence-downgrade",
         "Downgrade against the evidence",
         "Less is sent to a code whose calls were critical more often than your threshold allows.",

@@ -8,7 +8,10 @@ from plans.domain.content import Content
 from plans.domain.drafting.changes import Change, RuleChange, SettingChange
 from plans.domain.responses import AMBULANCE, FOLLOW, standard_of
 from plans.domain.rules import Rule, narrowest
+from plans.domain.settings import HANDED_TO, STANDING_UNITS, TARGET_MINUTES
 from plans.domain.targets import Target
+
+_PRIORITY_SETTINGS = ("priority", HANDED_TO, TARGET_MINUTES)
 
 
 class Causes:
@@ -34,7 +37,7 @@ class Causes:
         )
 
     def of(self, code: Code, zone: str, responder: str) -> set[str]:
-        """The keys of the changes that give this answer, or that took away what gave it before."""
+        """Return the keys of the changes that give this answer, or took away what gave it."""
         was = answer_for(self._before.resolve(code, zone), responder)
         now = answer_for(self._after.resolve(code, zone), responder)
         keys = self._between(was.rule, now.rule)
@@ -44,11 +47,11 @@ class Causes:
                 for content in (self._before, self._after)
             )
             keys |= self._between(*own)
-        settings = {f"priority:{now.response.priority}"}
+        settings = {f"{kind}:{now.response.priority}" for kind in _PRIORITY_SETTINGS}
         if now.rule is None:
             settings.add(f"fallback:{standard_of(responder)}")
         if "standing" in (was.source, now.source):
-            settings.add(f"standing:{zone}")
+            settings |= {f"standing:{zone}", f"{STANDING_UNITS}:{zone}"}
             keys |= self.of(code, zone, AMBULANCE)
         return keys | (settings & self._settings)
 

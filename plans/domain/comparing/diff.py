@@ -1,13 +1,15 @@
 """Which answers really differ between two plans, and in which direction."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from typing import NamedTuple
 
-from plans.domain.codes import ANY_OTHER, Code, appendix_order
-from plans.domain.content import Content
+from plans.domain.code_lists import CodeList
+from plans.domain.codes import Code, appendix_order
+from plans.domain.content import Content, representative_codes
+from plans.domain.parts import PARTS
 from plans.domain.resolution import Answer
-from plans.domain.responses import FIRST_RESPONSE, MODE_RANK, NONE, STANDARD_RESPONDERS
+from plans.domain.responses import FIRST_RESPONSE, MODE_RANK, STANDARD_RESPONDERS
 from plans.domain.targets import suffix_words
 
 DOWN, UP, OTHER = "down", "up", "other"
@@ -46,44 +48,48 @@ class DifferenceGroup(NamedTuple):
         return codes_label(self.codes)
 
 
-def codes_label(codes: tuple[Code, ...]) -> str:
-    """Codes of one determinant in few words: `17A02P`, `17A02 P, U`."""
+def codes_label(codes: tuple[Code, ...], code_list: CodeList | None = None) -> str:
+    """Return codes of one determinant in few words: `17A02 P, U`, `17A02 all but P, U`."""
     if len(codes) == 1:
-        return "Any other code" if codes[0] == ANY_OTHER else str(codes[0])
-    return f"{codes[0].determinant} {suffix_words(code.suffix for code in codes)}"
-
-
-def _lowest_care(content: Content, answer: Answer) -> int:
-    return min((content.care.get(name, 0) for name in answer.response.care), default=0)
+        return codes[0].label
+    possible = code_list.suffixes_of(codes[0]) if code_list else ()
+    return f"{codes[0].determinant} {suffix_words((code.suffix for code in codes), possible)}"
 
 
 def direction(before: Answer, after: Answer, content: Content) -> str:
-    """`down` where less is sent in any way, even if more is sent in another."""
-    old, new = before.response, after.response
-    steps = [MODE_RANK[after.mode] - MODE_RANK[before.mode]]
-    if NONE not in (before.mode, after.mode):
-        steps.append(bool(old.only_if) - bool(new.only_if))
-        steps += [-bool(set(old.extras) - set(new.extras)), bool(set(new.extras) - set(old.extras))]
-        if old.care and new.care:
-            steps.append(_lowest_care(content, after) - _lowest_care(content, before))
-        ranks = content.priorities
-        if before.mode == after.mode and old.priority in ranks and new.priority in ranks:
-            steps.append(ranks[new.priority].rank - ranks[old.priority].rank)
-    elif before.mode == after.mode:
-        steps.append(bool(new.refer_to) - bool(old.refer_to))
-    return DOWN if min(steps) < 0 else UP if max(steps) > 0 else OTHER
+    """Return `down` where less is sent in any way, even if more is sent in another."""
+    steps = list(_steps(before, after, content))
+    if min(steps) < 0:
+        return DOWN
+    return UP if max(steps) > 0 else OTHER
+
+
+def _steps(before: Answer, after: Answer, content: Content) -> Iterator[float]:
+    """Yield a number for each way to compare two answers: negative for less, positive for more."""
+    yield MODE_RANK[after.mode] - MODE_RANK[before.mode]
+    if before.is_sent != after.is_sent:
+        return
+    for part in PARTS.values():
+        yield from part.compare(before, after, content)
+    if not before.is_sent:
+        yield bool(after.handed_to) - bool(before.handed_to)
+    old, new = before.target_minutes, after.target_minutes
+    if old and new:
+        yield old - new
+    elif before.response.priority == after.response.priority:
+        # A priority that loses its target may take any time.
+        yield bool(new) - bool(old)
 
 
 def answer_for(answers: Mapping[str, Answer], responder: str) -> Answer:
-    """A fire agency that a plan does not know would follow its first response."""
+    """Return a responder's answer. A fire agency that a plan lacks would follow."""
     return answers.get(responder) or answers[FIRST_RESPONSE]
 
 
 def diff(old: Content, new: Content, codes: Iterable[Code] | None = None) -> list[Difference]:
-    """Every answer that differs, over both plans' codes, zones and responders, in order."""
+    """Return every answer that differs, over both plans' codes, zones and responders, in order."""
     if codes is None:
-        same = old.flat_codes == new.flat_codes
-        codes = new.flat_codes if same else {*old.flat_codes, *new.flat_codes}
+        codes = representative_codes(old, new)
     zones = dict.fromkeys([*new.zones, *old.zones])
     responders = dict.fromkeys([*new.responders, *old.responders])
     found = []
@@ -101,7 +107,7 @@ def diff(old: Content, new: Content, codes: Iterable[Code] | None = None) -> lis
 
 
 def group_differences(differences: Iterable[Difference]) -> list[DifferenceGroup]:
-    """Few lines that say the same as the differences, downgrades first."""
+    """Return few lines that say the same as the differences, downgrades first."""
     alike: dict[object, list[Difference]] = defaultdict(list)
     for d in differences:
         alike[d.code, d.zone, d.before.outcome, d.after.outcome].append(d)

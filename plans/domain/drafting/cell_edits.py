@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 
 from plans.domain.content import Content
-from plans.domain.responses import FIRST_RESPONSE, FOLLOW, Value
+from plans.domain.responses import FIRST_RESPONSE, FOLLOW, Response, Value
 from plans.domain.rules import EVERY_ZONE, Cell, FirstResponseTargets, Rule, narrowest
 from plans.domain.targets import Target, chain
 
@@ -19,12 +19,14 @@ class Editor:
         self._touched: set[Cell] = set()
 
     def set_all(self, values: Mapping[Cell, Value | None]) -> None:
-        """Each rule is judged against those that it would inherit from, so those go first."""
+        """Set many cells, broadest first: each is judged against what it would inherit."""
         for cell in sorted(values, key=lambda c: (c.is_override, len(chain(c.target)), c.zone)):
             self.set(cell, values[cell])
 
     def set(self, cell: Cell, value: Value | None) -> None:
-        """None removes the rule. A cell for every zone also replaces each zone's own rule."""
+        """Set a cell, or clear it with None. One for every zone replaces each zone's own."""
+        if isinstance(value, Response):
+            value = self._draft.normalized(value)
         if cell.zone == EVERY_ZONE:
             for zone in self._draft.zones:
                 self._put(Cell(cell.responder, zone, cell.target), None)
@@ -34,7 +36,7 @@ class Editor:
         self._put(cell, value if value and self._is_needed(cell, value) else None)
 
     def edits(self) -> dict[Cell, Value | None]:
-        """What each cell holds now, where that differs from the draft."""
+        """Return what each cell holds now, where that differs from the draft."""
         found = {}
         for cell in self._touched:
             was, now = self._draft.rules.get(cell), self._rules.get(cell)
@@ -72,6 +74,6 @@ class Editor:
         return False
 
     def _decides(self, cell: Cell, zone: str, target: Target) -> bool:
-        """Whether the cell would answer for this target, with no narrower rule in its way."""
+        """Return whether the cell would answer this target, with no narrower rule in its way."""
         rule = narrowest(self._rules, cell.responder, zone, target)
         return rule is None or rule.cell.target in chain(cell.target)

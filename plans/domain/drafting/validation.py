@@ -1,16 +1,36 @@
 """Whether a rule or a setting makes sense in a plan's own vocabulary."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Callable, Collection, Iterable, Mapping
 from typing import Any
 
 from plans.domain.codes import shorten
 from plans.domain.content import Content, Policy
 from plans.domain.errors import RuncardError
-from plans.domain.responses import FOLLOW, MODES, NONE, STANDARD_RESPONDERS, Response, Value
-from plans.domain.rules import Cell
-from plans.domain.settings import DEFAULT_ZONE, EDITION, POLICY, setting_names
+from plans.domain.modes import COLD, HOT, MODES, NONE
+from plans.domain.parts import UNITS
+from plans.domain.responses import (
+    FIRST_RESPONSE,
+    FOLLOW,
+    STANDARD_RESPONDERS,
+    Response,
+    Value,
+    responder_name,
+    standard_of,
+)
+from plans.domain.rules import EVERY_ZONE, Cell
+from plans.domain.settings import (
+    DEFAULT_ZONE,
+    HANDED_TO,
+    POLICY,
+    STANDING_UNITS,
+    TARGET_MINUTES,
+    setting_names,
+)
+from plans.domain.units import MOST_OF_ONE_UNIT, Unit, merge_units, parse_units
 
+NAME_LIMIT = 80
+LONGEST_TARGET = 24 * 60
 NOTE_LIMIT = 1000
 TEXT_LIMIT = 20_000
 # PostgreSQL cannot store NUL, and XML cannot carry the others.
@@ -36,75 +56,184 @@ def _check_known(what: str, given: Iterable[str], known: Iterable[str]) -> None:
             raise RuncardError(f"Unknown {what} “{shorten(str(name))}”. This system has: {listed}.")
 
 
-def check_response(content: Content, response: Response) -> None:
-    _check_known("priority", [response.priority], content.priorities)
-    _check_known("level of care", response.care, content.care)
-    _check_known("extra", response.extras, content.extras)
-    _check_known("referral", response.refer_to, content.referrals)
-    _check_known("condition", [response.only_if] if response.only_if else [], content.conditions)
+def clean_name(text: str, what: str) -> str:
+    """Return a name that fits one cell of the flat table."""
+    text = clean_text(text, what, limit=NAME_LIMIT)
+    if "\n" in text or "\t" in text:
+        raise RuncardError(f"{what} must be on one line.")
+    return text
+
+
+def check_response(content: Content, response: Response, responder: str | None = None) -> None:
+    """Refuse a response that the plan's words cannot say, or that contradicts itself."""
+    for part, word in response.words():
+        _check_known(part.noun, [word], getattr(content, part.list_name))
     clean_text(response.note, "The note", limit=NOTE_LIMIT)
-    if response.only_if and content.priorities[response.priority].mode == NONE:
+    if response.cad_plan and clean_name(response.cad_plan, "The CAD plan") != response.cad_plan:
+        raise RuncardError("The CAD plan's name starts or ends with a space.")
+    mode = content.priorities[response.priority].mode
+    if mode == NONE:
+        _check_sends_nothing(content, response)
+    elif response.units:
+        _check_units(content, response.units, responder)
+        hottest = content.answer_of(response).mode
+        if hottest != mode:
+            raise RuncardError(
+                f"“{response.priority}” is {mode}, but its hottest unit is {hottest}. "
+                "Give the response the priority of its hottest unit."
+            )
+
+
+def _check_sends_nothing(content: Content, response: Response) -> None:
+    meaning = "sends nobody"
+    if handed_to := content.hand_offs.get(response.priority):
+        meaning = f"leaves the decision to {handed_to}"
+    if response.only_if:
         raise RuncardError(
-            f"“{response.priority}” sends nobody, so it cannot depend on “{response.only_if}”."
+            f"“{response.priority}” {meaning}, so it cannot depend on “{response.only_if}”."
         )
+    if response.units:
+        raise RuncardError(f"“{response.priority}” {meaning}, so it cannot name units.")
+
+
+def _check_units(content: Content, units: Iterable[Unit], responder: str | None) -> None:
+    for unit in units:
+        if not unit.any_of:
+            raise RuncardError("A unit needs a type.")
+        if type(unit.count) is not int or not 1 <= unit.count <= MOST_OF_ONE_UNIT:
+            raise RuncardError(f"A unit's count is a whole number from 1 to {MOST_OF_ONE_UNIT}.")
+        if unit.mode not in (None, HOT, COLD):
+            raise RuncardError(f"A unit goes hot or cold, not “{shorten(str(unit.mode))}”.")
+        _check_known("unit type", unit.any_of, content.unit_types)
+        for name in unit.any_of:
+            owner = content.unit_types[name].responder
+            if responder and owner != standard_of(responder):
+                raise RuncardError(
+                    f"“{name}” is a unit type of {responder_name(owner).lower()}, "
+                    f"not of {responder_name(standard_of(responder)).lower()}."
+                )
 
 
 def check_rules(content: Content, values: Iterable[tuple[Cell, Value | None]]) -> None:
-    """Removing a rule is always in order."""
-    checked: set[Value] = set()
-    responders = set(content.responders)
+    """Refuse rules that make no sense in the plan. Removing a rule is always in order."""
+    checked: set[tuple[Response, str]] = set()
     for cell, value in values:
         if value is None:
             continue
         try:
-            if cell.responder not in responders:
-                _check_known("responder", [cell.responder], content.responders)
-            if cell.zone:
-                _check_known("zone", [cell.zone], content.zones)
-            if cell.target.local and cell.target.code not in content.code_list.determinants:
-                raise RuncardError("This local call type is not in the code list.")
-            if value == FOLLOW and not cell.is_override:
-                raise RuncardError("Only a fire agency can follow first response.")
-            if isinstance(value, Response) and value not in checked:
-                check_response(content, value)
-                checked.add(value)
+            _check_cell(content, cell, value)
+            standard = standard_of(cell.responder)
+            if isinstance(value, Response) and (value, standard) not in checked:
+                check_response(content, value, standard)
+                checked.add((value, standard))
         except RuncardError as error:
             raise RuncardError(f"{cell}: {error}") from None
 
 
+def _check_cell(content: Content, cell: Cell, value: Value) -> None:
+    if cell.is_override and cell.responder not in content.agencies:
+        _check_known("responder", [cell.responder], content.responders)
+    if cell.zone:
+        _check_known("zone", [cell.zone], content.zones)
+    if cell.target.local and cell.target.code not in content.code_list.determinants:
+        raise RuncardError("This local call type is not in the code list.")
+    if value == FOLLOW and not cell.is_override:
+        raise RuncardError("Only a fire agency can follow first response.")
+
+
 def clean_setting(content: Content, name: str, value: Any) -> Any:
-    """The setting's value as it is stored. A fallback or a policy may be given as its object."""
+    """Return a setting's value as it is stored. Responses, units and a policy may be objects."""
     _check_known("setting", [name], setting_names(content))
-    kind = name.partition(":")[0]
-    if kind == POLICY:
-        policy = value if isinstance(value, Policy) else Policy(**value)
-        return Policy(
-            clean_text(policy.title, "The policy's title", limit=200),
-            clean_text(policy.number, "The policy's number", limit=50),
-            clean_text(policy.text, "The policy text"),
-        )._asdict()
-    if kind == "fallback":
-        if value is None:
-            raise RuncardError("Every plan has a fallback: change it rather than remove it.")
-        response = value if isinstance(value, Response) else Response.from_json(value)
-        check_response(content, response)
-        return response.to_json()
-    if kind == "standing":
-        return True if value else None
-    if kind != EDITION:
-        is_zone = kind == DEFAULT_ZONE
-        _check_known("zone" if is_zone else "mode", [value], content.zones if is_zone else MODES)
-    return value
+    kind, _, which = name.partition(":")
+    clean = _SETTING_CLEANERS.get(kind)
+    return clean(content, which, value) if clean else value
+
+
+def _clean_policy(content: Content, which: str, value: Any) -> Any:
+    policy = value if isinstance(value, Policy) else Policy.from_json(value)
+    return Policy(
+        clean_text(policy.title, "The policy's title", limit=200),
+        clean_text(policy.number, "The policy's number", limit=50),
+        clean_text(policy.text, "The policy text"),
+    )._asdict()
+
+
+def _clean_fallback(content: Content, responder: str, value: Any) -> Any:
+    if value is None:
+        raise RuncardError("Every plan has a fallback: change it rather than remove it.")
+    response = value if isinstance(value, Response) else Response.from_json(value)
+    check_response(content, response, responder)
+    return content.normalized(response).to_json()
+
+
+def _clean_default_zone(content: Content, which: str, zone: Any) -> Any:
+    _check_known("zone", [zone], content.zones)
+    return zone
+
+
+def _clean_mode(content: Content, which: str, mode: Any) -> Any:
+    _check_known("mode", [mode], MODES)
+    return mode
+
+
+def _clean_standing_units(content: Content, zone: str, value: Any) -> Any:
+    given = parse_units(value) if isinstance(value, str) else value or ()
+    units = [each if isinstance(each, Unit) else Unit.from_json(each) for each in given]
+    _check_units(content, units, FIRST_RESPONSE)
+    if any(unit.mode for unit in units):
+        raise RuncardError("A standing rule's units take each call's mode, so give them none.")
+    return UNITS.to_json(merge_units(units)) or None
+
+
+def clean_hand_off(value: str | None) -> str | None:
+    """Return the name of the plan that a priority hands the decision to, or None."""
+    return clean_name(value or "", "The plan that decides") or None
+
+
+def clean_target_minutes(value: Any, zones: Collection[str]) -> dict[str, float] | None:
+    """Return a priority's targets by zone, given those or one number for every zone."""
+    by_zone = value if isinstance(value, Mapping) else {EVERY_ZONE: value}
+    _check_known("zone", filter(None, by_zone), zones)
+    given = {zone: minutes for zone, minutes in by_zone.items() if minutes not in (None, "")}
+    return {zone: _clean_minutes(given[zone]) for zone in sorted(given)} or None
+
+
+def _clean_minutes(value: Any) -> float:
+    try:
+        minutes = round(float(value), 2)
+    except (TypeError, ValueError):
+        minutes = 0
+    if not 0 < minutes <= LONGEST_TARGET:
+        raise RuncardError(
+            f"“{shorten(str(value))}” is not a time target, which is a number of minutes "
+            f"above 0 and up to {LONGEST_TARGET:,}."
+        )
+    # 8 and 8.0 must be stored, and so signed, alike.
+    return int(minutes) if minutes == int(minutes) else minutes
+
+
+_SETTING_CLEANERS: dict[str, Callable[[Content, str, Any], Any]] = {
+    POLICY: _clean_policy,
+    DEFAULT_ZONE: _clean_default_zone,
+    "fallback": _clean_fallback,
+    "standing": lambda content, zone, value: True if value else None,
+    STANDING_UNITS: _clean_standing_units,
+    "priority": _clean_mode,
+    HANDED_TO: lambda content, name, value: clean_hand_off(value),
+    TARGET_MINUTES: lambda content, name, value: clean_target_minutes(value, content.zones),
+}
 
 
 def check_structure(content: Content) -> None:
-    """What must hold of a whole plan before it is published."""
+    """Refuse a whole plan that cannot be published."""
     for responder in STANDARD_RESPONDERS:
         if responder not in content.fallback:
             raise RuncardError(
                 f"The plan has no fallback for {responder.replace('-', ' ')}. "
                 "Say what is sent for a code that the table does not cover."
             )
-        check_response(content, content.fallback[responder])
+        check_response(content, content.fallback[responder], responder)
+    for units in content.standing_units.values():
+        _check_units(content, units, FIRST_RESPONSE)
     _check_known("zone", [content.default_zone, *sorted(content.standing)], content.zones)
     check_rules(content, ((cell, rule.value) for cell, rule in content.rules.items()))
