@@ -18,12 +18,12 @@ from plans.models.findings import Acceptance
 def accept_findings(
     *, by: Membership, findings: Collection[Finding], reason: str, proposal: Proposal | None = None
 ) -> int:
-    """Returns how many were not yet accepted. Each holds until its cells change."""
+    """Accept warnings until their cells change, and return how many were not yet accepted."""
     with acting(by, Permission.DECIDE) as act:
         if not findings:
-            raise RuncardError("Tick at least one warning to accept.")
+            raise RuncardError("Check at least one warning to accept.")
         if any(finding.severity == ERROR for finding in findings):
-            raise RuncardError("An error cannot be accepted: it has to be put right.")
+            raise RuncardError("An error cannot be accepted: it has to be fixed.")
         reason = clean_text(reason, "A reason", limit=2000, required=True)
         held = {mark for each in act.system.acceptances.all() for mark in each.marks}
         fresh = [finding for finding in findings if not held.issuperset(finding.marks)]

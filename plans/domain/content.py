@@ -203,6 +203,16 @@ class Content:
         return tuple(sorted(levels, key=code_order))
 
     @cached_property
+    def table_codes(self) -> tuple[Code, ...]:
+        """`codes`, and the pattern of each level whose rules reach none of them."""
+        reached = {
+            Code.of_level(code.level, protocol)
+            for code in self.determinants
+            for protocol in (code.protocol, None)
+        }
+        return (*self.codes, *(level for level in self.level_codes if level not in reached))
+
+    @cached_property
     def flat_table_codes(self) -> tuple[Code, ...]:
         """The flat table's rows: `flat_codes`, and the patterns that CAD needs for all others."""
         others = (bare.with_suffix(ANY_SUFFIX) for bare in self.split)

@@ -8,7 +8,7 @@ from django.utils import timezone
 
 from agencies.models import System
 from plans.domain.calls.evidence import has_outcomes, risky_downgrades
-from plans.domain.checks import ERROR, Finding, Hit, changed_bases, check_content, gather
+from plans.domain.checks import ERROR, Finding, Hit, changed_bases, check_content, gather, retired_districts
 from plans.domain.code_lists import CodeList
 from plans.domain.content import Content
 from plans.domain.drafting.changes import collisions, stale_changes
@@ -20,6 +20,7 @@ from plans.models.deviations import moved_deviations
 from plans.models.findings import Acceptance
 from plans.models.plans import Plan
 from plans.models.proposals import OPEN, Proposal, Status, load_entries
+from plans.queries.retired_districts import retired_district_codes
 from plans.queries.upgrade_worksheet import require_decided
 
 
@@ -30,7 +31,7 @@ class Report:
     new: list[Finding]
     standing: list[Finding]
     accepted: list[tuple[Finding, Acceptance]]
-    # What the change puts right.
+    # What the change fixes.
     cleared: list[Finding]
     code_list: CodeList
 
@@ -45,40 +46,61 @@ def report_on(
     before: Content | None = None,
     proposal: Proposal | None = None,
 ) -> Report:
-    """Without `before`, nothing is told apart as new."""
-    hits = [*check_content(content), *_moved(system, content)]
-    earlier: list[Hit] = []
-    if before is not None:
-        earlier = [*check_content(before), *_moved(system, before)]
-        hits += _against_evidence(system, before, content)
-        if proposal and proposal.status in OPEN and before.code_list.name:
-            hits += _obstacles(proposal, before)
+    """Return the checks' findings on a plan. Without `before`, none is told apart as new."""
+    hits = _hits_on(system, content)
+    if before is None:
+        return _report(system, content, hits, earlier=hits)
+    hits += _against_evidence(system, before, content)
+    if proposal and proposal.status in OPEN and before.code_list.name:
+        hits += _obstacles(proposal, before)
+    return _report(system, content, hits, earlier=_hits_on(system, before))
+
+
+def _hits_on(system: System, content: Content) -> list[Hit]:
+    """Return what the checks find in one plan, whatever came before it."""
+    moved = [moved.rule for moved in moved_deviations(system, content)]
+    return [
+        *check_content(content),
+        *changed_bases(content, moved),
+        *retired_districts(content, retired_district_codes(system)),
+    ]
+
+
+def _report(system: System, content: Content, hits: list[Hit], earlier: list[Hit]) -> Report:
+    """Sort hits into accepted, new and old, and find the earlier ones that are gone."""
     accepted_by = {mark: each for each in system.acceptances.all() for mark in each.marks}
     known = {hit.mark for hit in earlier}
-    new, standing = [], []
+    new, old = [], []
     accepted: dict[Acceptance, list[Hit]] = defaultdict(list)
     for hit in hits:
         mark = hit.mark
         if mark in accepted_by:
             accepted[accepted_by[mark]].append(hit)
-        elif before is None or mark in known:
-            standing.append(hit)
+        elif mark in known:
+            old.append(hit)
         else:
             new.append(hit)
-    still = {hit[:3] for hit in hits}
-    fresh, old = gather(new), gather(standing)
+    codes = content.code_list
+    new_errors, new_warnings = _by_severity(gather(new, codes))
+    old_errors, old_warnings = _by_severity(gather(old, codes))
+    remaining = {hit.place for hit in hits}
     return Report(
-        errors=[finding for finding in (*fresh, *old) if finding.severity == ERROR],
-        new=[finding for finding in fresh if finding.severity != ERROR],
-        standing=[finding for finding in old if finding.severity != ERROR],
-        accepted=[(finding, by) for by, held in accepted.items() for finding in gather(held)],
-        cleared=gather(hit for hit in earlier if hit[:3] not in still),
-        code_list=content.code_list,
+        errors=new_errors + old_errors,
+        new=new_warnings,
+        standing=old_warnings,
+        accepted=[(found, by) for by, held in accepted.items() for found in gather(held, codes)],
+        cleared=gather((hit for hit in earlier if hit.place not in remaining), codes),
+        code_list=codes,
     )
 
 
+def _by_severity(findings: list[Finding]) -> tuple[list[Finding], list[Finding]]:
+    errors = [finding for finding in findings if finding.severity == ERROR]
+    return errors, [finding for finding in findings if finding.severity != ERROR]
+
+
 def report_on_plan(system: System, plan: Plan) -> Report:
-    """A published plan, whose review date counts too."""
+    """Return the findings on a published plan, whose review date counts too."""
     report = report_on(system, plan.content)
     regular = plan.base if plan.is_temporary and plan.base else plan
     due = regular.next_review()
@@ -91,10 +113,6 @@ def report_on_plan(system: System, plan: Plan) -> Report:
         else:
             report.standing.append(overdue)
     return report
-
-
-def _moved(system: System, content: Content) -> Iterable[Hit]:
-    return changed_bases(content, [moved.rule for moved in moved_deviations(system, content)])
 
 
 def _against_evidence(system: System, before: Content, after: Content) -> Iterable[Hit]:

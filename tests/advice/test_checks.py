@@ -4,7 +4,8 @@ import pytest
 
 from plans.domain.checks import check_content, gather
 from plans.domain.codes import parse_code
-from plans.domain.responses import FOLLOW, Response
+from plans.domain.responses import FOLLOW, Priority, Response, Unit
+from plans.domain.units import UnitType
 from tests.advice.plans import both, found, plan
 from tests.county import COLD, COLD_BLS, HOT, HOT_ALS, NOBODY, cell
 
@@ -52,6 +53,9 @@ def test_a_sound_plan_has_no_findings():
         ({cell("10A01", "NORTH"): COLD}, "redundant-deviation", [("NORTH", "10A01")]),
         ({cell("10A01", "NORTH"): COLD, cell("*A", "NORTH"): HOT}, "redundant-deviation", []),
         ({cell("10A01", "NORTH"): FOLLOW}, "redundant-deviation", []),
+        ({cell("10A01", "NORTH"): HOT}, "district-hotter", [("NORTH", "10A01")]),
+        ({cell("10D01", "NORTH"): Response("Hot", note="Two crews")}, "district-hotter", []),
+        (both("10A01", COLD_BLS, HOT), "district-hotter", []),
     ],
 )
 def test_each_check(rules, check, expected):
@@ -132,3 +136,59 @@ def test_remembered_results_follow_a_change_of_meaning():
 def test_the_same_finding_in_many_protocols_is_one_line(protocols, lines):
     rules = {cell(f"{n:02}A01"): HOT for n in range(1, protocols + 1)}
     assert len(found(plan(rules), "low-acuity-hot")) == lines
+
+
+BY_LEVEL = (
+    both("*A", HOT, HOT) | both("*B", HOT, HOT) | both("*D", COLD, COLD) | both("*E", NOBODY, NOBODY)
+)
+
+
+def test_a_table_by_level_is_checked_without_a_code_list():
+    content = plan(BY_LEVEL)
+    assert found(content, "nobody-sent") == [(None, "*E")]
+    assert found(content, "low-acuity-hot") == [("ambulance", "*A")]
+    assert ("ambulance", "*D") in found(content, "high-acuity-reduced")
+    [gap] = [f for f in gather(check_content(content)) if f.check == "gap"]
+    assert gap.labels == ["CHARLIE codes", "OMEGA codes"]
+
+
+def test_a_level_is_named_only_where_no_listed_code_shows_its_rule():
+    content = plan(BY_LEVEL | both("10E01", HOT, HOT), descriptors={parse_code("10A01"): "Mild"})
+    assert found(content, "low-acuity-hot") == [("ambulance", "10A01")]
+    assert found(content, "nobody-sent") == [(None, "*E")]
+
+
+def test_a_hand_off_is_never_nobody():
+    handed = Response("EFD")
+    content = plan(SOUND | both("10A01", NOBODY, handed) | both("10D01", HOT, handed))
+    priorities = {**content.priorities, "EFD": Priority("EFD", "none", 0)}
+    content = replace(content, priorities=priorities)
+    assert found(content, "nobody-sent") and found(content, "hot-without-first-response")
+    [hit] = check_content(replace(content, hand_offs={"EFD": "fire protocol"}))
+    assert hit.message == "First response is handed to fire protocol on DELTA."
+
+
+def test_an_unused_code_is_no_gap():
+    unused = parse_code("10A02")
+    content = plan(both("10A01", COLD, COLD), descriptors={parse_code("10A01"): "A", unused: "B"})
+    assert found(content, "gap") == [(None, "10A02")]
+    marked = replace(content.code_list, unused=frozenset({unused}))
+    assert found(replace(content, code_list=marked), "gap") == []
+
+
+@pytest.mark.parametrize(
+    ("third", "expected"),
+    [
+        (Response("Hot", units=[Unit(2, ["Medic"])], cad_plan="medical"), [("ambulance", "10C03")]),
+        (Response("Not sent", cad_plan="Medical"), [("ambulance", "10C03")]),
+        (Response("Cold", units=[Unit(1, ["Medic"])], cad_plan="Medical"), []),
+        (Response("Hot", units=[Unit(2, ["Medic"])], cad_plan="Medical 2"), []),
+    ],
+)
+def test_one_cad_name_with_two_meanings(third, expected):
+    usual = Response("Hot", units=[Unit(1, ["Medic"])], cad_plan="Medical")
+    # The same name on first response covers its own share of the set.
+    rules = both("10C01", usual, Response("Hot", cad_plan="Medical"))
+    rules |= {cell("10C02"): usual, cell("10C03"): third}
+    content = plan(rules, unit_types={"Medic": UnitType("ambulance")})
+    assert found(content, "cad-plan-ambiguous") == expected

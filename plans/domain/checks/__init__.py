@@ -4,9 +4,10 @@ from collections import defaultdict, deque
 from collections.abc import Iterable, Iterator
 
 from plans.domain.checks.answers import check_answers
+from plans.domain.checks.cad_plans import ambiguous_cad_plans
 from plans.domain.checks.catalog import CHECKS, ERROR, WARNING, Check
 from plans.domain.checks.descriptors import check_descriptors
-from plans.domain.checks.deviations import changed_bases, redundant_deviations
+from plans.domain.checks.deviations import changed_bases, redundant_deviations, retired_districts
 from plans.domain.checks.findings import Finding, Hit, gather
 from plans.domain.content import Content
 from plans.domain.responses import STANDARD_RESPONDERS, responder_name
@@ -22,14 +23,15 @@ __all__ = [
     "changed_bases",
     "check_content",
     "gather",
+    "retired_districts",
 ]
 
-# A draft is built anew for each request, so contents are recognised by what they say.
+# A draft is built anew for each request, so contents are recognized by what they say.
 _recent: deque[tuple[Content, tuple[Hit, ...]]] = deque(maxlen=12)
 
 
 def check_content(content: Content) -> tuple[Hit, ...]:
-    """Everything that can be found from the plan alone."""
+    """Return everything that can be found from the plan alone."""
     for known, hits in tuple(_recent):
         if known is content or known == content:
             return hits
@@ -37,6 +39,7 @@ def check_content(content: Content) -> tuple[Hit, ...]:
         *_missing_fallbacks(content),
         *across_zones(content, _by_zone(content)),
         *redundant_deviations(content),
+        *ambiguous_cad_plans(content),
         *check_descriptors(content),
     ]
     # In another edition the same code can mean another condition.
@@ -47,7 +50,7 @@ def check_content(content: Content) -> tuple[Hit, ...]:
 
 
 def across_zones(content: Content, found: Iterable[tuple[str, Hit]]) -> Iterator[Hit]:
-    """One hit for all the zones that it holds in, which it names unless that is every zone."""
+    """Yield each hit once, naming the zones that it holds in unless that is every zone."""
     places: dict[Hit, dict[str, str]] = defaultdict(dict)
     for zone, hit in found:
         places[hit._replace(basis="")][zone] = hit.basis
@@ -60,10 +63,11 @@ def across_zones(content: Content, found: Iterable[tuple[str, Hit]]) -> Iterator
 
 def _by_zone(content: Content) -> Iterator[tuple[str, Hit]]:
     # Zones that no rule names are all answered alike, and a system can have dozens.
-    named = {cell.zone for cell in content.rules}
+    named = {cell.zone for cell in content.rules} | content.standing
+    named.update(*content.target_minutes.values())
     done: dict[object, list[Hit]] = {}
     for zone in content.zones:
-        kind = zone if zone in named or zone in content.standing else None
+        kind = zone if zone in named else None
         if kind not in done:
             done[kind] = list(check_answers(content, zone))
         yield from ((zone, hit) for hit in done[kind])

@@ -49,6 +49,16 @@ _CHECKS = (
     ),
     Check("nobody-sent", "Nobody sent", "Nobody is sent, and the call is not referred anywhere."),
     Check(
+        "retired-district",
+        "Retired district still sent",
+        "A fire district has been retired, but the plan still has dispatch send it.",
+    ),
+    Check(
+        "cad-plan-ambiguous",
+        "One CAD name, two meanings",
+        "The same CAD plan name stands for different units on different codes.",
+    ),
+    Check(
         "weak-override-code",
         "Weak override code",
         "The call-taker's override code gets less than the determinants of its level.",
@@ -67,6 +77,11 @@ _CHECKS = (
         "first-response-hotter",
         "First response hotter than the ambulance",
         "First response goes with lights and siren, but the ambulance does not.",
+    ),
+    Check(
+        "district-hotter",
+        "District hotter than the ambulance",
+        "A fire district goes with lights and siren where the ambulance does not.",
     ),
     Check(
         "low-acuity-hot",

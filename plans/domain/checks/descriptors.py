@@ -1,4 +1,4 @@
-"""Descriptors that do not tell a determinant from its neighbours."""
+"""Descriptors that do not tell a determinant from its neighbors."""
 
 import re
 from collections import Counter, defaultdict
@@ -19,25 +19,38 @@ def check_descriptors(content: Content) -> Iterator[Hit]:
     texts = {
         code: content.code_list.descriptor(code)
         for code in content.determinants
-        if not code.is_override_code and not code.local
+        if not (code.is_override_code or code.local or content.code_list.is_unused(code))
     }
     if texts and not any(texts.values()):
         yield Hit("descriptor", None, None, "No code has a descriptor.", "")
         return
-    leads = {code: _LEAD.match(text) for code, text in texts.items()}
-    uses = Counter((code.protocol, lead[1].casefold()) for code, lead in leads.items() if lead)
     alike: dict[object, list[Code]] = defaultdict(list)
-    for code, text in texts.items():
-        lead, own = leads[code], text
-        if lead and (uses[code.protocol, lead[1].casefold()] > 1 or lead.end() == len(text)):
-            own = text[lead.end() :]
-        if words := tuple(_WORD.findall(own.casefold())):
+    for code, words in _own_words(texts).items():
+        text = texts[code]
+        if words:
             alike[code.protocol, code.level, words].append(code)
         else:
             message = f"The descriptor is only “{shorten(text)}”." if text else "No descriptor."
             yield Hit("descriptor", code, None, message, text)
     for codes in alike.values():
-        if 1 < len(codes) < _RANGE:
-            message = f"These share one descriptor: “{shorten(texts[codes[0]], 80)}”."
-            for code in codes:
-                yield Hit("descriptor", code, None, message, texts[code], codes[0])
+        yield from _shared(codes, texts)
+
+
+def _own_words(texts: dict[Code, str]) -> dict[Code, tuple[str, ...]]:
+    """Return each descriptor's words, without a lead that its protocol's others share."""
+    leads = {code: _LEAD.match(text) for code, text in texts.items()}
+    uses = Counter((code.protocol, lead[1].casefold()) for code, lead in leads.items() if lead)
+    words = {}
+    for code, text in texts.items():
+        lead = leads[code]
+        if lead and (uses[code.protocol, lead[1].casefold()] > 1 or lead.end() == len(text)):
+            text = text[lead.end() :]
+        words[code] = tuple(_WORD.findall(text.casefold()))
+    return words
+
+
+def _shared(codes: list[Code], texts: dict[Code, str]) -> Iterator[Hit]:
+    if 1 < len(codes) < _RANGE:
+        message = f"These share one descriptor: “{shorten(texts[codes[0]], 80)}”."
+        for code in codes:
+            yield Hit("descriptor", code, None, message, texts[code], codes[0])

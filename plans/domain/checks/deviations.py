@@ -2,11 +2,13 @@
 
 from collections.abc import Iterable, Iterator
 
+from plans.domain.checks.bases import beneath_key, value_key
 from plans.domain.checks.findings import Hit
 from plans.domain.codes import Code
 from plans.domain.content import Content
 from plans.domain.responses import FOLLOW, Response
 from plans.domain.rules import Rule, narrowest
+from plans.domain.targets import Target
 
 
 def redundant_deviations(content: Content) -> Iterator[Hit]:
@@ -20,14 +22,14 @@ def redundant_deviations(content: Content) -> Iterator[Hit]:
 
 
 def changed_bases(content: Content, moved: Iterable[Rule]) -> Iterator[Hit]:
-    """`moved` are the deviations whose base has changed and that nobody has chosen to keep."""
+    """Yield hits for deviations whose base has changed, which nobody has chosen to keep."""
     for rule in moved:
         if not _is_redundant(content, rule):
             now = content.beneath(rule.cell)
             was, new = _either(rule.beneath), _either(now)
             change = "has changed" if was == new else f"was {was} and is now {new}"
             message = f"{rule.cell.responder} has “{_label(rule)}”. The standard {change}."
-            yield from _hits(content, "deviation-base-changed", rule, message, repr(now))
+            yield from _hits(content, "deviation-base-changed", rule, message, beneath_key(now))
 
 
 def _is_redundant(content: Content, rule: Rule) -> bool:
@@ -52,9 +54,27 @@ def _either(responses: Iterable[Response]) -> str:
 
 def _hits(content: Content, check: str, rule: Rule, message: str, basis: str) -> Iterator[Hit]:
     responder, zone, target = rule.cell
-    codes: list[Code] = (
-        [target.code] if target.code else [c for c in content.flat_codes if target.matches(c)]
-    )
-    basis = f"{target.key}/{rule.value}/{rule.proposal}/{basis}"
-    for code in codes:
+    basis = f"{target.key}/{value_key(rule.value)}/{rule.proposal}/{basis}"
+    for code in _codes_of(content, target):
         yield Hit(check, code, responder, message, basis, target.protocol, (zone,) if zone else ())
+
+
+def _codes_of(content: Content, target: Target) -> list[Code]:
+    """Return the codes that a target reaches, or its level's pattern if the plan lists none."""
+    if target.code:
+        return [target.code]
+    codes = [code for code in content.flat_codes if target.matches(code)]
+    return codes or [Code.of_level(target.level, target.protocol)]
+
+
+def retired_districts(content: Content, retired: Iterable[str]) -> Iterator[Hit]:
+    """Yield a hit for each of these fire agencies that the plan still has CAD send."""
+    deviating = {cell.responder for cell in content.rules}
+    for agency in retired:
+        if agency not in content.agencies:
+            continue
+        remedy = "It leaves with the next plan that is published."
+        if agency in deviating:
+            remedy = "It stays in every plan until its deviations are removed."
+        message = f"{agency} is retired, but this plan still sends it. {remedy}"
+        yield Hit("retired-district", None, agency, message, str(agency in deviating))

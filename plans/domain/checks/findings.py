@@ -2,18 +2,22 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any, NamedTuple
 
+from plans.domain.checks.bases import basis_of as basis_of
 from plans.domain.checks.catalog import CHECKS
-from plans.domain.codes import ANY_OTHER, Code, appendix_order
+from plans.domain.code_lists import CodeList
+from plans.domain.codes import Code, appendix_order
 from plans.domain.content import digest_of
+from plans.domain.modes import COLD, HOT, NONE
 from plans.domain.resolution import Answer
 from plans.domain.targets import Target, describe_targets
 
 # The most lines that one check should take on a page.
 READABLE = 15
+MODE_WORDS = {HOT: "hot", COLD: "cold", NONE: "not sent"}
 
 
 class Hit(NamedTuple):
@@ -24,7 +28,7 @@ class Hit(NamedTuple):
     code: Code | None
     responder: str | None
     message: str
-    # The cells that it rests on, as text. An acceptance holds for as long as this is the same.
+    # The values that it rests on: see `bases`. An acceptance holds while this is the same.
     basis: str
     # Hits that say the same share a line if they also share this; usually their protocol.
     family: object = None
@@ -32,14 +36,28 @@ class Hit(NamedTuple):
     zones: tuple[str, ...] = ()
 
     @property
+    def place(self) -> tuple[str, Code | None, str | None]:
+        return (self.check, self.code, self.responder)
+
+    @property
     def mark(self) -> str:
+        """What an acceptance stores."""
         where = f"{self.check}|{self.code}|{self.responder}|{','.join(self.zones)}"
         return digest_of(f"{where}|{self.basis}")[:20]
 
 
-def basis_of(*answers: Answer) -> str:
-    """With the approving proposal, so that a cell changed and changed back counts as changed."""
-    return ";".join(f"{a.response}/{a.mode}/{a.source}/{a.proposal}" for a in answers)
+def hit_on(check: str, code: Code, responder: str | None, message: str, *cells: Answer) -> Hit:
+    """Return a hit that rests on these answers, of which the first is the one at fault."""
+    rule = cells[0].rule
+    # One rule for a whole level is one decision, however many protocols it reaches.
+    is_whole_level = rule is not None and rule.cell.target.protocol is None
+    family = None if is_whole_level else code.protocol
+    return Hit(check, code, responder, message, basis_of(*cells), family)
+
+
+def short_mode(answer: Answer) -> str:
+    """Return `hot`, `cold`, `not sent` or `handed to` the plan that decides."""
+    return MODE_WORDS[answer.mode] if answer.is_sent else answer.mode_words
 
 
 @dataclass(frozen=True)
@@ -50,6 +68,8 @@ class Finding:
     message: str
     zones: tuple[str, ...]
     hits: tuple[Hit, ...]
+    # Lets a long run of suffixes be given as "all but P, U".
+    code_list: CodeList | None = field(default=None, compare=False, repr=False)
 
     @property
     def severity(self) -> str:
@@ -61,7 +81,7 @@ class Finding:
 
     @property
     def key(self) -> str:
-        """Names exactly this finding in a form: it changes if any of its cells does."""
+        """The name of exactly this finding in a form. It changes if any of its cells does."""
         return digest_of(" ".join(self.marks))[:20]
 
     @cached_property
@@ -71,9 +91,10 @@ class Finding:
         targets = [
             Target.exactly(code) if code.determinant in split else Target.of_determinant(code)
             for code in self.codes
-            if code != ANY_OTHER
+            if not code.is_pattern
         ]
-        return describe_targets(targets) + ["Any other code"] * (ANY_OTHER in self.codes)
+        patterns = [code.label for code in self.codes if code.is_pattern]
+        return describe_targets(targets, self.code_list) + patterns
 
     def to_json(self) -> dict[str, Any]:
         return {
@@ -86,8 +107,8 @@ class Finding:
         }
 
 
-def gather(hits: Iterable[Hit]) -> list[Finding]:
-    """By check as the catalog lists them, then as the table does."""
+def gather(hits: Iterable[Hit], code_list: CodeList | None = None) -> list[Finding]:
+    """Return the hits as findings, in the catalog's order of checks and then the table's."""
     hits = list(hits)
     lines = {(hit.check, hit.responder, hit.message, hit.family) for hit in hits}
     lengths = Counter(check for check, *_ in lines)
@@ -100,6 +121,6 @@ def gather(hits: Iterable[Hit]) -> list[Finding]:
     for same in alike.values():
         codes = tuple(sorted({hit.code for hit in same if hit.code}, key=appendix_order))
         check, _, responder, message, _, _, zones = same[0]
-        found.append(Finding(check, codes, responder, message, zones, tuple(same)))
+        found.append(Finding(check, codes, responder, message, zones, tuple(same), code_list))
     places = {name: place for place, name in enumerate(CHECKS)}
     return sorted(found, key=lambda f: (places[f.check], [appendix_order(c) for c in f.codes[:1]]))

@@ -19,10 +19,10 @@ class Moved(NamedTuple):
 
 
 def deviations(content: Content, agencies: Iterable[str]) -> list[Difference]:
-    """Each one's `before` is first response, and its `after` the agency's own answer."""
+    """Return the agencies' deviations: `before` is first response, and `after` their own."""
     wanted = list(agencies)
     found = []
-    for code in sorted(content.codes, key=appendix_order):
+    for code in sorted(content.table_codes, key=appendix_order):
         for zone in content.zones:
             answers = content.resolve(code, zone)
             first = answers[FIRST_RESPONSE]
@@ -35,7 +35,7 @@ def deviations(content: Content, agencies: Iterable[str]) -> list[Difference]:
 
 
 def count_by_level(found: Iterable[Difference]) -> Counter[tuple[str, str, str]]:
-    """Codes per agency, level and direction. A code counts once, in however many zones."""
+    """Count codes by agency, level and direction, each once in however many zones."""
     codes: dict[tuple[str, str, str], set[Code]] = defaultdict(set)
     for each in found:
         codes[each.responder, each.code.level, each.direction].add(each.code)

@@ -47,7 +47,7 @@ class Command(RuncardCommand):
         others = [hit for hit in hits if hit.check != "no-fallback"]
         if len(others) < len(hits):
             self.warn("The table has no fallback. It will need one before it can be published.")
-        return [finding.to_json() for finding in gather(others)]
+        return [finding.to_json() for finding in gather(others, content.code_list)]
 
     def _of_system(self, options: dict[str, Any]) -> list[dict[str, Any]]:
         system = get_system(options["system"])
