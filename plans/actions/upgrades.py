@@ -23,7 +23,7 @@ from plans.queries.upgrade_worksheet import worksheet_of
 
 
 def start_upgrade(*, by: Membership, edition: str) -> Upgrade:
-    """Asked twice, it gives the upgrade that is already under way."""
+    """Start an upgrade to this edition, or return the one that is already under way."""
     with acting(by, Permission.MANAGE) as act:
         system = act.system
         if base_plan(system) is None:
@@ -36,11 +36,7 @@ def start_upgrade(*, by: Membership, edition: str) -> Upgrade:
         latest = system.upgrades.filter(old__name=old.name, new__name=new.name).first()
         if latest and not latest.is_published:
             return latest
-        local = {code: text for code, text in old.determinants.items() if code.local}
-        if local and not any(code.local for code in new.determinants):
-            # They are the system's own, so the publisher's new list never has them.
-            reason = f"Local call types carried over from {old.name}"
-            merge_code_list(by=by, codes=CodeList(new.name, determinants=local), reason=reason)
+        _carry_call_types(by, old, new)
         upgrade = Upgrade(
             system=system,
             number=(system.upgrades.aggregate(last=Max("number"))["last"] or 0) + 1,
@@ -53,14 +49,22 @@ def start_upgrade(*, by: Membership, edition: str) -> Upgrade:
         return upgrade
 
 
+def _carry_call_types(by: Membership, old: CodeList, new: CodeList) -> None:
+    """Copy the local call types: they are the system's own, so the publisher's list lacks them."""
+    local = {code: text for code, text in old.determinants.items() if code.local}
+    if local and not any(code.local for code in new.determinants):
+        reason = f"Local call types carried over from {old.name}"
+        merge_code_list(by=by, codes=CodeList(new.name, determinants=local), reason=reason)
+
+
 def decide(
     *,
     by: Membership,
     upgrade: Upgrade,
     choices: Mapping[str, str],
-    seen: Mapping[str, str] | None = None,
+    expected_answers: Mapping[str, str] | None = None,
 ) -> int:
-    """Record choices by question key, all or none. `seen` has the answers that the person saw."""
+    """Record choices by question key, all or none, unless one is no longer as the person saw it."""
     with acting(by, Permission.MANAGE) as act:
         upgrade = _open(act, upgrade)
         questions = {question.key: question for question in worksheet_of(upgrade).questions}
@@ -74,7 +78,10 @@ def decide(
             decided = question._replace(choice=choice)
             if decided.answer == question.answer:
                 continue
-            if seen is not None and seen.get(key, UNDECIDED) != question.answer:
+            shown = question.answer
+            if expected_answers is not None:
+                shown = expected_answers.get(key, UNDECIDED)
+            if shown != question.answer:
                 raise OutOfDate(
                     f"Someone else has just decided {question.title}: {question.in_words}. "
                     "Nothing was saved."
@@ -85,8 +92,10 @@ def decide(
         return len(changed)
 
 
-def draft_upgrade(*, by: Membership, upgrade: Upgrade, seen: str | None = None) -> Proposal:
-    """`seen` is the digest of the worksheet that the person saw."""
+def draft_upgrade(
+    *, by: Membership, upgrade: Upgrade, expected_digest: str | None = None
+) -> Proposal:
+    """Draft the upgrade's proposal, unless its worksheet is no longer the one that was shown."""
     with acting(by, Permission.MANAGE) as act:
         upgrade = _open(act, upgrade)
         sheet = worksheet_of(upgrade)
@@ -94,8 +103,9 @@ def draft_upgrade(*, by: Membership, upgrade: Upgrade, seen: str | None = None) 
             names = ", ".join(question.title for question in sheet.undecided[:5])
             more = " …" if len(sheet.undecided) > 5 else "."
             raise RuncardError(f"{len(sheet.undecided):,} still to decide: {names}{more}")
-        if seen is not None and seen != sheet.digest:
+        if expected_digest is not None and expected_digest != sheet.digest:
             raise OutOfDate("The decisions have changed since you opened this page. Look again.")
+        merge_code_list(by=by, codes=sheet.own_words, reason=f"Carried over from {upgrade.old}")
         proposal = propose_content(
             by=by,
             wanted=sheet.content,
@@ -147,7 +157,8 @@ def _store(act: Act, upgrade: Upgrade, questions: list[Question]) -> None:
         row.choice = question.choice
         (changed if row.pk else new).append(row)
     lines = [f"{question.title}: {question.in_words}" for question in questions]
-    summary = f"{upgrade}: {lines[0] if len(lines) == 1 else f'{len(lines):,} decisions'}"
+    what = lines[0] if len(lines) == 1 else f"{len(lines):,} decisions"
+    summary = f"{upgrade}: {what}"
     act.create_all(new, summary)
     act.update_all(changed, ["choice"], summary)
     codes = [side.code for q in questions if q.match for side in (q.match.old, q.match.new) if side]

@@ -58,7 +58,7 @@ class Rule(NamedTuple):
 def narrowest(
     rules: Mapping[Cell, Rule], responder: str, zone: str, target: Target, skip: Cell | None = None
 ) -> Rule | None:
-    """The responder's own rule for a target: on the target itself, or else on a broader one."""
+    """Return the responder's own rule for a target: on the target, or else on a broader one."""
     for step in chain(target):
         for where in (zone, EVERY_ZONE) if zone else (EVERY_ZONE,):
             # A plain tuple finds a Cell, and an import asks this for every cell of its table.

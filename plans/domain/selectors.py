@@ -39,10 +39,15 @@ class Selector:
     warnings: tuple[str, ...] = ()
     # The text says "all suffixes", so a row for one of them cannot be an exception to it.
     every_suffix: bool = False
+    # What the text says beside its codes, as written: "> 24 hrs".
+    remark: str = ""
 
 
 def parse_selector(text: str, code_list: CodeList | None = None) -> Selector:
-    """A determinant without suffixes stands for all of them; `or none` names the bare code."""
+    """Return what a code cell names.
+
+    A determinant without suffixes stands for all of them; `or none` names the bare code.
+    """
     if len(text) > _LIMIT:
         raise _refusal(text, "it is too long")
     plain = re.sub("[\u200b-\u200d\u2060\ufeff]", "", text).upper().replace("\u2126", "Ω")
@@ -53,13 +58,19 @@ def parse_selector(text: str, code_list: CodeList | None = None) -> Selector:
     if level := _WHOLE_LEVEL.fullmatch(plain):
         return Selector((Target(LEVEL_SPELLINGS[level[1]]),))
     parts = [_one(text, part) for part in _NEXT_CODE.split(plain) if part.strip(" ,;")]
+    return _joined(text, parts, code_list)
+
+
+def _joined(text: str, parts: list[Selector], code_list: CodeList | None) -> Selector:
     if not parts:
         raise _refusal(text)
     targets = tuple(dict.fromkeys(target for part in parts for target in part.targets))
     warnings = [warning for part in parts for warning in part.warnings]
     if code_list:
         warnings += _unlisted_suffixes(targets, code_list)
-    return Selector(targets, tuple(warnings), all(part.every_suffix for part in parts))
+    remark = _REMARK.search(" ".join(text.split()))
+    every_suffix = all(part.every_suffix for part in parts)
+    return Selector(targets, tuple(warnings), every_suffix, remark[0] if remark else "")
 
 
 def _refusal(text: str, why: str = "") -> CodeError:
@@ -132,28 +143,32 @@ def _suffixes(text: str, rest: str, warnings: list[str]) -> list[str]:
     rest = _NO_SUFFIX.sub("NONE", rest).lstrip("-_. ")
     rest = re.sub(r"\b([A-Z]) ?(?:-| TO | THRU | THROUGH ) ?([A-Z])\b", r"\1-\2", rest)
     words = [word for word in re.split(r"[ ,;/&().:]+", rest) if word and word not in _JOINING]
-    singles = sum(len(word) == 1 for word in words)
-    run_together = re.findall(r"(?<=,) ?([A-Z]{2})(?= ?,|$| OR )", rest)
-    found: list[str] = []
-    for word in words:
-        if word in ("NONE", "UNKNOWN", "BLANK"):
-            found.append("")
-            if word == "UNKNOWN":
-                warnings.append("“unknown” is read as the code without a suffix, not as suffix U.")
-        elif re.fullmatch("[A-Z](-[A-Z])?", word):
-            if word[0] > word[-1]:
-                raise _refusal(text, f"the range {word} runs backwards")
-            found += [letter for letter in ascii_uppercase if word[0] <= letter <= word[-1]]
-        elif len(word) == 2 and word not in _WORDS and singles >= 2 and word in run_together:
-            warnings.append(f"“{word}” lacks a comma and is read as {word[0]} and {word[1]}.")
-            found += word
-        else:
-            raise _refusal(text, f"“{shorten(word)}” is not a suffix letter")
+    # Two letters are two suffixes only in the middle of a list of single ones.
+    run_together = []
+    if sum(len(word) == 1 for word in words) >= 2:
+        run_together = re.findall(r"(?<=,) ?([A-Z]{2})(?= ?,|$| OR )", rest)
+    found = [letter for word in words for letter in _letters(text, word, run_together, warnings)]
     if not found:
         raise _refusal(text, "it names no suffix")
     if twice := sorted({letter for letter in found if letter and found.count(letter) > 1}):
         warnings.append(f"Suffix {', '.join(twice)} is listed twice.")
     return list(dict.fromkeys(found))
+
+
+def _letters(text: str, word: str, run_together: list[str], warnings: list[str]) -> list[str]:
+    """Return the suffixes that one word names. "" is the code without a suffix."""
+    if word == "UNKNOWN":
+        warnings.append("“unknown” is read as the code without a suffix, not as suffix U.")
+    if word in ("NONE", "UNKNOWN", "BLANK"):
+        return [""]
+    if re.fullmatch("[A-Z](-[A-Z])?", word):
+        if word[0] > word[-1]:
+            raise _refusal(text, f"the range {word} runs backwards")
+        return [letter for letter in ascii_uppercase if word[0] <= letter <= word[-1]]
+    if word in run_together and word not in _WORDS:
+        warnings.append(f"“{word}” lacks a comma and is read as {word[0]} and {word[1]}.")
+        return list(word)
+    raise _refusal(text, f"“{shorten(word)}” is not a suffix letter")
 
 
 def _unlisted_suffixes(targets: tuple[Target, ...], code_list: CodeList) -> list[str]:

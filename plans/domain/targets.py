@@ -2,7 +2,7 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from functools import lru_cache
 from itertools import groupby
 from typing import NamedTuple
@@ -173,12 +173,22 @@ def describe_targets(targets: Iterable[Target], code_list: CodeList | None = Non
         else:
             suffixes[chain(target)[1]].append(target)
     for level, held in numbers.items():
-        for _, pairs in groupby(enumerate(held), key=lambda pair: pair[1] - pair[0]):
-            run = [number for _, number in pairs]
-            first = level._replace(number=run[0])
-            parts.append((first, f"{first}–{run[-1]:02}" if len(run) > 1 else str(first)))
+        parts += _number_runs(level, held)
     for determinant, group in suffixes.items():
-        possible = code_list.suffixes_of(determinant.code) if code_list and determinant.code else ()
-        words = suffix_words((target.suffix or "" for target in group), possible)
-        parts.append((group[0], f"{determinant} {words}" if len(group) > 1 else str(group[0])))
+        parts.append((group[0], _with_suffixes(determinant, group, code_list or CodeList())))
     return [text for _, text in sorted(parts, key=lambda part: target_order(part[0]))]
+
+
+def _number_runs(level: Target, numbers: list[int]) -> Iterator[tuple[Target, str]]:
+    """Yield each run of a level's determinants: its first target, and the run in words."""
+    for _, pairs in groupby(enumerate(numbers), key=lambda pair: pair[1] - pair[0]):
+        run = [number for _, number in pairs]
+        first = level._replace(number=run[0])
+        yield first, f"{first}–{run[-1]:02}" if len(run) > 1 else str(first)
+
+
+def _with_suffixes(determinant: Target, group: list[Target], code_list: CodeList) -> str:
+    if len(group) == 1 or determinant.code is None:
+        return str(group[0])
+    suffixes = (target.suffix or "" for target in group)
+    return f"{determinant} {suffix_words(suffixes, code_list.suffixes_of(determinant.code))}"

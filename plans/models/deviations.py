@@ -32,6 +32,6 @@ def situation_of(moved: Moved) -> str:
 
 
 def moved_deviations(system: System, content: Content) -> list[Moved]:
-    """Those that their district has still to keep or drop."""
+    """Return the moved deviations that their district has still to keep or drop."""
     kept = set(KeptDeviation.objects.filter(system=system).values_list("situation", flat=True))
     return [moved for moved in moved_beneath(content) if situation_of(moved) not in kept]

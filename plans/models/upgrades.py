@@ -12,7 +12,7 @@ from plans.models.proposals import OPEN, Proposal, Status
 
 class UpgradeQuerySet(models.QuerySet["Upgrade"]):
     def visible_to(self, member: Membership) -> "UpgradeQuerySet":
-        """Like a draft, it is the EMS agency's own until its proposal is submitted."""
+        """Return those that a person may see: only the EMS agency, until one is submitted."""
         found = self.filter(system=member.system_id).select_related(
             "system", "old", "new", "proposal"
         )

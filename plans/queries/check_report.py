@@ -8,7 +8,15 @@ from django.utils import timezone
 
 from agencies.models import System
 from plans.domain.calls.evidence import has_outcomes, risky_downgrades
-from plans.domain.checks import ERROR, Finding, Hit, changed_bases, check_content, gather, retired_districts
+from plans.domain.checks import (
+    ERROR,
+    Finding,
+    Hit,
+    changed_bases,
+    check_content,
+    gather,
+    retired_districts,
+)
 from plans.domain.code_lists import CodeList
 from plans.domain.content import Content
 from plans.domain.drafting.changes import collisions, stale_changes

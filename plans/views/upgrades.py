@@ -1,12 +1,14 @@
 """Edition upgrades: both code lists side by side, with a decision on each line."""
 
 from collections import Counter, defaultdict
+from collections.abc import Iterable
 from typing import Any, NamedTuple
 
 from django.contrib import messages
 from django.core.paginator import Paginator
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
+from django.template.defaultfilters import pluralize
 from django.urls import path
 
 from agencies.models import Membership
@@ -14,7 +16,7 @@ from agencies.roles import Permission
 from plans.actions import upgrades as actions
 from plans.domain.codes import Code
 from plans.domain.content import Content
-from plans.domain.editions.matching import REWORDED, SAME
+from plans.domain.editions.matching import REWORDED, SAME, UNSURE
 from plans.domain.editions.upgrade import KINDS, Question, Worksheet
 from plans.domain.errors import NotAllowed, RuncardError
 from plans.domain.resolution import Answer
@@ -43,7 +45,7 @@ class Sent(NamedTuple):
     varies: str
 
 
-class Line(NamedTuple):
+class UpgradeLine(NamedTuple):
     question: Question
     before: Sent | None
     after: Sent | None
@@ -78,10 +80,10 @@ def upgrade(request: HttpRequest, member: Membership, number: int) -> HttpRespon
     status = 200
     picked: dict[str, str] = {}
     if request.method == "POST":
-        picked, seen = (_fields(request, prefix) for prefix in ("choice-", "seen-"))
-        picked = {key: choice for key, choice in picked.items() if choice != seen.get(key)}
+        picked, shown = (_fields(request, prefix) for prefix in ("choice-", "seen-"))
+        picked = {key: choice for key, choice in picked.items() if choice != shown.get(key)}
         try:
-            return _save(request, member, found, picked, seen)
+            return _save(request, member, found, picked, shown)
         except NotAllowed:
             raise
         except RuncardError as error:
@@ -115,27 +117,32 @@ def _save(
     member: Membership,
     found: Upgrade,
     picked: dict[str, str],
-    seen: dict[str, str],
+    shown: dict[str, str],
 ) -> HttpResponse:
-    """Every button saves what was picked, so that none of them loses it."""
+    """Save what was picked, whichever button was pressed, and then do that button's step."""
     step, choices = request.POST.get("step"), dict(picked)
     if step == "accept":
         for question in worksheet_of(found).undecided:
-            if question.key in seen:
+            if question.key in shown:
                 choices.setdefault(question.key, question.suggestion)
-    count = actions.decide(by=member, upgrade=found, choices=choices, seen=seen)
+    count = actions.decide(by=member, upgrade=found, choices=choices, expected_answers=shown)
     if step == "draft" and not count:
-        return redirect(
-            actions.draft_upgrade(by=member, upgrade=found, seen=request.POST.get("digest"))
-        )
-    saved = f"{count:,} decision{'s' * (count != 1)} saved." if count else "Nothing was changed."
-    messages.success(request, saved + " Check the result, then draft it." * (step == "draft"))
+        digest = request.POST.get("digest")
+        return redirect(actions.draft_upgrade(by=member, upgrade=found, expected_digest=digest))
+    saved = f"{count:,} decision{pluralize(count)} saved." if count else "Nothing was changed."
+    if step == "draft":
+        saved += " Check the result, then draft it."
+    messages.success(request, saved)
     return redirect(request.get_full_path())
 
 
 def _tabs_of(question: Question) -> list[str]:
-    changed = question.kind not in (SAME, REWORDED) or question.answer != question.suggestion
-    return ["all", question.kind, *["changed"] * changed, *["undecided"] * (not question.answer)]
+    tabs = ["all", question.kind]
+    if question.kind not in (SAME, REWORDED) or question.answer != question.suggestion:
+        tabs.append("changed")
+    if not question.answer:
+        tabs.append("undecided")
+    return tabs
 
 
 def _context(request: HttpRequest, sheet: Worksheet, picked: dict[str, str]) -> dict[str, Any]:
@@ -148,39 +155,51 @@ def _context(request: HttpRequest, sheet: Worksheet, picked: dict[str, str]) -> 
         after, problem = sheet.content, ""
     except RuncardError as error:
         after, problem = None, str(error)
-    takers: dict[str, list[str]] = defaultdict(list)
-    for code, source in sheet.sources.items():
-        takers[str(source.code)].append(str(code))
-    groups: dict[str, list[Line]] = defaultdict(list)
-    titles = {**sheet.base.code_list.protocols, **sheet.new_list.protocols}
-    for question in page:
-        old, new = (question.match.old, question.match.new) if question.match else (None, None)
-        number = question.protocol
-        groups[f"{number:02} {titles.get(number, '')}" if number else "Local call types"].append(
-            Line(
-                question,
-                _sent(sheet.base, old.code) if old else None,
-                _sent(after, new.code) if new and after else None,
-                picked.get(question.key, question.answer),
-                [code for code in takers[question.old] if code != question.new],
-            )
-        )
-    gaps = [
-        code
-        for code in (after.determinants if after else ())
-        if after and not any(after.resolve(c)[AMBULANCE].covered for c in after.spelled_out(code))
-    ]
+    undecided = [question for question in page if not question.answer]
     return {
         "sheet": sheet,
         "show": show,
         "tabs": [(tab, label, counts[tab]) for tab, label in TABS.items()],
         "page_obj": page,
-        "groups": dict(groups),
-        "open_here": sum(not question.answer for question in page),
-        "unsure_here": sum(q.kind == "unsure" and not q.answer for q in page),
+        "groups": _lines_by_protocol(sheet, after, page, picked),
+        "open_here": len(undecided),
+        "unsure_here": sum(question.kind == UNSURE for question in undecided),
         "problem": problem,
-        "gaps": gaps,
+        "gaps": _gaps(after) if after else [],
     }
+
+
+def _lines_by_protocol(
+    sheet: Worksheet, after: Content | None, questions: Iterable[Question], picked: dict[str, str]
+) -> dict[str, list[UpgradeLine]]:
+    takers: dict[str, list[str]] = defaultdict(list)
+    for code, source in sheet.sources.items():
+        takers[str(source.code)].append(str(code))
+    titles = {**sheet.base.code_list.protocols, **sheet.new_list.protocols}
+    groups: dict[str, list[UpgradeLine]] = defaultdict(list)
+    for question in questions:
+        old, new = (question.match.old, question.match.new) if question.match else (None, None)
+        line = UpgradeLine(
+            question,
+            before=_sent(sheet.base, old.code) if old else None,
+            after=_sent(after, new.code) if new and after else None,
+            picked=picked.get(question.key, question.answer),
+            copied_to=[code for code in takers[question.old] if code != question.new],
+        )
+        number = question.protocol
+        heading = f"{number:02} {titles.get(number, '')}" if number else "Local call types"
+        groups[heading].append(line)
+    return dict(groups)
+
+
+def _gaps(content: Content) -> list[Code]:
+    """Return the determinants in use for which only the fallback sends an ambulance."""
+    return [
+        bare
+        for bare in content.determinants
+        if not content.code_list.is_unused(bare)
+        if not any(content.resolve(code)[AMBULANCE].covered for code in content.spelled_out(bare))
+    ]
 
 
 def _sent(content: Content, code: Code) -> Sent:
@@ -190,7 +209,8 @@ def _sent(content: Content, code: Code) -> Sent:
     everywhere = [content.resolve(each, zone) for each in codes for zone in content.zones]
     deviating = [a for a in content.agencies if any(e[a].source == "override" for e in everywhere)]
     by_zone = any(z[name].outcome != answers[name].outcome for z in zones for name in answers)
-    varies = " and ".join(["suffix"] * (len(codes) > 1) + ["zone"] * by_zone)
+    ways = {"suffix": len(codes) > 1, "zone": by_zone}
+    varies = " and ".join(way for way, does_vary in ways.items() if does_vary)
     return Sent(answers[AMBULANCE], answers[FIRST_RESPONSE], deviating, varies)
 
 

@@ -139,7 +139,10 @@ def test_the_same_finding_in_many_protocols_is_one_line(protocols, lines):
 
 
 BY_LEVEL = (
-    both("*A", HOT, HOT) | both("*B", HOT, HOT) | both("*D", COLD, COLD) | both("*E", NOBODY, NOBODY)
+    both("*A", HOT, HOT)
+    | both("*B", HOT, HOT)
+    | both("*D", COLD, COLD)
+    | both("*E", NOBODY, NOBODY)
 )
 
 

@@ -7,9 +7,10 @@ from hypothesis import strategies as st
 from plans.domain.code_lists import CodeList
 from plans.domain.codes import Code
 from plans.domain.content import Content
-from plans.domain.responses import Priority, Response
+from plans.domain.responses import Priority, Response, Unit
 from plans.domain.rules import Cell, Rule
 from plans.domain.targets import parse_target
+from plans.domain.units import UnitType
 
 MODES = {"RLS": "hot", "NRLS": "cold", "No": "none"}
 ZONES = ("rural", "urban")
@@ -63,6 +64,22 @@ def contents(draw):
         fallback={"ambulance": draw(responses), "first-response": draw(responses)},
         standing=draw(st.frozensets(st.sampled_from(ZONES))),
         rules={cell: Rule(cell, value, 1) for cell, value in values.items()},
+    )
+
+
+@st.composite
+def ragged_contents(draw):
+    """Plans whose code list lacks some or all of what their rules name."""
+    content = draw(contents())
+    listed = draw(st.sets(st.sampled_from(sorted(content.code_list.determinants))))
+    suffixes = draw(st.sampled_from([{}, {17: {"P": ""}}, content.code_list.suffixes]))
+    return replace(
+        content,
+        code_list=CodeList("v1", {}, dict.fromkeys(listed, ""), suffixes),
+        hand_offs=draw(st.sampled_from([{}, {"No": "fire protocol"}])),
+        target_minutes=draw(st.sampled_from([{}, {"RLS": {"": 8, "rural": 12.5}}])),
+        unit_types={"Engine": UnitType("first-response")},
+        standing_units=draw(st.sampled_from([{}, {"urban": (Unit(1, ["Engine"]),)}])),
     )
 
 

@@ -82,10 +82,14 @@ def test_decisions_are_fixed_once_drafted_and_drafted_once(county):
 def test_a_decision_is_recorded_and_never_overwritten_unseen(county):
     upgrade = started(county)
     key, other = (question(upgrade, title).key for title in ("17A01", "10A01"))
-    upgrades.decide(by=county.staff, upgrade=upgrade, choices={key: "nothing"}, seen={key: ""})
+    upgrades.decide(
+        by=county.staff, upgrade=upgrade, choices={key: "nothing"}, expected_answers={key: ""}
+    )
     with pytest.raises(OutOfDate, match="Someone else has just decided 17A01"):
         choices = {other: "nothing", key: "17A01"}
-        upgrades.decide(by=county.director, upgrade=upgrade, choices=choices, seen={key: ""})
+        upgrades.decide(
+            by=county.director, upgrade=upgrade, choices=choices, expected_answers={key: ""}
+        )
     with pytest.raises(RuncardError, match="is not a choice"):
         upgrades.decide(by=county.staff, upgrade=upgrade, choices={key: "10D01"})
     (entry,) = UpgradeChoice.history.all()
@@ -114,3 +118,19 @@ def test_only_this_systems_staff_decide(county):
             upgrades.decide(by=member, upgrade=upgrade, choices={})
     with pytest.raises(RuncardError, match="No plan is published"):
         started(other)
+
+
+def test_the_systems_own_words_follow_their_codes_meaning(county):
+    code = parse_code
+    own = CodeList(
+        "v1",
+        remarks={code("10D01"): "> 35", code("17A01"): "Unsure, so it stays behind"},
+        wordings={code("17A02P"): "Fall, milder, in a park"},
+        unused=frozenset({code("17A03")}),
+    )
+    merge_code_list(by=county.staff, codes=own, reason="Ours")
+    plan = county.publish(approved(county, started(county)))
+    codes = plan.content.code_list
+    assert (codes.name, codes.remarks) == ("v2", {code("10D02"): "> 35"})
+    assert codes.wordings == {code("17A04K"): "Fall, milder, in a park"}
+    assert codes.unused == {code("17A03")}

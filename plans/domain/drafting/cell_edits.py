@@ -58,19 +58,22 @@ class Editor:
         # An assignment that the plan has stays one; and typing the old value back is an undo.
         if published and (not cell.is_override or published.value == value):
             return True
-        for zone in [cell.zone] if cell.zone else self._draft.zones:
-            inherited = narrowest(self._rules, cell.responder, zone, cell.target, skip=cell)
-            otherwise = inherited.value if inherited else FOLLOW
-            if value == otherwise:
-                continue
-            if not cell.is_override or FOLLOW not in (value, otherwise):
+        zones = [cell.zone] if cell.zone else self._draft.zones
+        return any(self._changes_an_answer(cell, value, zone) for zone in zones)
+
+    def _changes_an_answer(self, cell: Cell, value: Value, zone: str) -> bool:
+        inherited = narrowest(self._rules, cell.responder, zone, cell.target, skip=cell)
+        otherwise = inherited.value if inherited else FOLLOW
+        if value == otherwise:
+            return False
+        if not cell.is_override or FOLLOW not in (value, otherwise):
+            return True
+        # One side follows first response: they differ wherever that is not the other side.
+        own = otherwise if value == FOLLOW else value
+        for target in self._first_response.within(cell.target):
+            first = narrowest(self._rules, FIRST_RESPONSE, zone, target)
+            if (first is None or first.value != own) and self._decides(cell, zone, target):
                 return True
-            # One side follows first response: they differ wherever that is not the other side.
-            own = otherwise if value == FOLLOW else value
-            for target in self._first_response.within(cell.target):
-                first = narrowest(self._rules, FIRST_RESPONSE, zone, target)
-                if (first is None or first.value != own) and self._decides(cell, zone, target):
-                    return True
         return False
 
     def _decides(self, cell: Cell, zone: str, target: Target) -> bool:

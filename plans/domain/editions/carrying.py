@@ -7,6 +7,7 @@ from typing import NamedTuple
 from plans.domain.code_lists import CodeList
 from plans.domain.codes import Code
 from plans.domain.content import Content
+from plans.domain.editions.matching import same_meaning
 from plans.domain.errors import RuncardError
 from plans.domain.responses import FOLLOW, STANDARD_RESPONDERS, Value
 from plans.domain.rules import EVERY_ZONE, Cell, Rule, narrowest
@@ -29,37 +30,77 @@ def carry(
     sources: Mapping[Code, Source],
     letters: Mapping[tuple[Code, str], str | None],
 ) -> Rules:
-    """`letters` maps a new code and an old suffix to its new suffix; None drops those rules."""
-    gone = {code.protocol for code in base.determinants} - {
-        code.protocol for code in new_list.determinants
-    }
-    rules: Rules = {}
-    own: dict[Code, list[Rule]] = defaultdict(list)
-    for cell, rule in base.rules.items():
-        code = cell.target.code
-        if code and not code.is_override_code:
-            own[code.determinant].append(rule)
-        elif cell.target.protocol not in gone:
-            rules[cell] = rule
+    """Return the plan's rules under the new edition's codes.
+
+    `letters` maps a new code and an old suffix to its new suffix; None drops those rules.
+    """
+    rules, by_determinant = _sorted_out(base, new_list)
     for new, source in sources.items():
-        for rule in own[source.code]:
+        for rule in by_determinant[source.code]:
             suffix = rule.cell.target.suffix
-            if suffix and (suffix := letters.get((new, suffix), suffix)) is None:
-                continue
-            cell = rule.cell._replace(target=Target.of_determinant(new)._replace(suffix=suffix))
-            if cell in rules and rules[cell].value != rule.value:
-                raise RuncardError(
-                    f"Two old suffixes are both carried to {cell.target}, but their responses "
-                    f"differ: “{rules[cell].value}” and “{rule.value}”. Drop one of them."
-                )
-            rules[cell] = rule._replace(cell=cell)
+            if suffix:
+                suffix = letters.get((new, suffix), suffix)
+                if suffix is None:
+                    continue
+            _put(rules, rule, Target.of_determinant(new)._replace(suffix=suffix))
         if new.level != source.code.level and not source.by_level:
             _keep_answers(base, rules, source.code, new)
     return rules
 
 
+def _sorted_out(base: Content, new_list: CodeList) -> tuple[Rules, dict[Code, list[Rule]]]:
+    """Return the rules that stay as they are, and those that go with their determinant."""
+    new_protocols = {code.protocol for code in new_list.determinants}
+    gone = {code.protocol for code in base.determinants} - new_protocols
+    staying: Rules = {}
+    by_determinant: dict[Code, list[Rule]] = defaultdict(list)
+    for cell, rule in base.rules.items():
+        code = cell.target.code
+        if code and not code.is_override_code:
+            by_determinant[code.determinant].append(rule)
+        elif cell.target.protocol not in gone:
+            staying[cell] = rule
+    return staying, by_determinant
+
+
+def _put(rules: Rules, rule: Rule, target: Target) -> None:
+    cell = rule.cell._replace(target=target)
+    if cell in rules and rules[cell].value != rule.value:
+        raise RuncardError(
+            f"Two old suffixes are both carried to {target}, but their responses "
+            f"differ: “{rules[cell].value}” and “{rule.value}”. Drop one of them."
+        )
+    rules[cell] = rule._replace(cell=cell)
+
+
+def carry_own_words(old: CodeList, new: CodeList, moves: Mapping[Code, Code]) -> CodeList:
+    """Return the old list's remarks, suffix wording and unused marks, under the new codes."""
+    own = {*old.remarks, *old.wordings, *old.unused}
+    moved = {code: to for code in own if (to := _moved_code(old, new, moves, code))}
+    return CodeList(
+        new.name,
+        wordings={moved[code]: text for code, text in old.wordings.items() if code in moved},
+        remarks={moved[code]: text for code, text in old.remarks.items() if code in moved},
+        unused=frozenset(moved[code] for code in old.unused if code in moved),
+    )
+
+
+def _moved_code(
+    old: CodeList, new: CodeList, moves: Mapping[Code, Code], code: Code
+) -> Code | None:
+    """Return the code that means the same in the new list, suffix and all, if that is sure."""
+    determinant = moves.get(code.determinant)
+    if determinant is None or not code.suffix:
+        return determinant
+    meaning, now = old.suffixes_of(code).get(code.suffix, ""), new.suffixes_of(determinant)
+    if not now or now.get(code.suffix) == meaning:
+        return determinant.with_suffix(code.suffix)
+    alike = [letter for letter, text in now.items() if meaning and same_meaning(meaning, text)]
+    return determinant.with_suffix(alike[0]) if len(alike) == 1 else None
+
+
 def level_matters(base: Content, old: Code, new: Code) -> bool:
-    """Whether the old code owes a response to its level that the new level would not give."""
+    """Return whether the old code owes its level a response that the new level would not give."""
     if old.level == new.level:
         return False
     source, target = Target.of_determinant(old), Target(new.level, new.protocol)
@@ -73,9 +114,11 @@ def level_matters(base: Content, old: Code, new: Code) -> bool:
 
 
 def _value(rules: Mapping[Cell, Rule], responder: str, zone: str, target: Target) -> Value | None:
-    """None is a gap, which only the fallback answers."""
+    """Return what answers a target, or None for a gap, which only the fallback answers."""
     rule = narrowest(rules, responder, zone, target)
-    return rule.value if rule else None if responder in STANDARD_RESPONDERS else FOLLOW
+    if rule:
+        return rule.value
+    return None if responder in STANDARD_RESPONDERS else FOLLOW
 
 
 def _keep_answers(base: Content, rules: Rules, old: Code, new: Code) -> None:

@@ -69,7 +69,7 @@ Side = dict[Listed, Wording]
 
 
 def crosswalk(old: Listing, new: Listing) -> list[Match]:
-    """Each row of either list is in exactly one match. They come in the new list's order."""
+    """Return matches in the new list's order, with each row of either list in exactly one."""
     titles = {
         n: f"{old.titles.get(n, '')} {new.titles.get(n, '')}" for n in {*old.titles, *new.titles}
     }
@@ -87,7 +87,7 @@ def crosswalk(old: Listing, new: Listing) -> list[Match]:
 
 
 def _is_other_subject(before: str, after: str) -> bool:
-    """`Not alert` is in nearly every protocol, so it proves nothing if the number was reused."""
+    """Return whether a protocol's number was reused, so a shared `Not alert` proves nothing."""
     general = {"prob", "inju", "inci", "othe", "spec"}
     old, new = ({word[:4] for word in title_words(title)} - general for title in (before, after))
     return bool(old and new and not old & new)
@@ -129,14 +129,22 @@ class _Protocol:
         }
 
     def matches(self) -> list[Match]:
-        """The surest kind of pair goes first, and takes its codes out of the running."""
+        """Return the matches. The surest kind goes first, and uses up its codes."""
+        self._pair_unchanged()
+        for old, new in self._pairs():
+            if self._agree(old, new):
+                self._pair_moved(old, new)
+        self._pair_unsure()
+        self._leave_unpaired()
+        return self.found
+
+    def _pair_unchanged(self) -> None:
         for old, new in self._pairs():
             if old.code == new.code and self._keeps_meaning(old, new):
                 same = self.old[old].plain == self.new[new].plain or old.code.is_override_code
                 self._pair(old, new, SAME if same else REWORDED, _boundary_note(old, new))
-        for old, new in self._pairs():
-            if self._agree(old, new):
-                self._pair_moved(old, new)
+
+    def _pair_unsure(self) -> None:
         for old, new in self._pairs():
             if old.code == new.code and (note := self._undescribed(old, new)):
                 self._pair(old, new, UNSURE, note)
@@ -144,21 +152,20 @@ class _Protocol:
         for score, old, new in sorted(scored, key=lambda entry: -entry[0]):
             if score >= _ALIKE:
                 self._pair(old, new, UNSURE, differing_words(self.old[old], self.new[new]))
+
+    def _leave_unpaired(self) -> None:
         now, before = ({row.code: row for row in side} for side in (self.new, self.old))
         for old in list(self.left_old):
             reused = now.get(old.code)
-            self._pair(
-                old, None, REMOVED, f"Its number now means “{reused.text}”." if reused else ""
-            )
+            note = f"Its number now means “{reused.text}”." if reused else ""
+            self._pair(old, None, REMOVED, note)
         for new in list(self.left_new):
             reused = before.get(new.code)
-            self._pair(
-                None, new, ADDED, f"Its number used to mean “{reused.text}”." if reused else ""
-            )
-        return self.found
+            note = f"Its number used to mean “{reused.text}”." if reused else ""
+            self._pair(None, new, ADDED, note)
 
     def _pairs(self) -> list[tuple[Listed, Listed]]:
-        """Override codes stand for a whole level, and so never move."""
+        """Return the pairs still possible. Override codes stand for a level, so never move."""
         return [
             (old, new)
             for old in self.left_old
@@ -206,12 +213,12 @@ class _Protocol:
 
 
 def _boundary_note(old: Listed, new: Listed) -> str:
-    """Lists print ≥ as an underlined >, and copying loses the line."""
+    """Return a note if only one side has ≥: lists print an underlined >, and lose the line."""
     inclusive = [any(sign in row.text for sign in ("≥", "≤", ">=", "<=")) for row in (old, new)]
     return "One list includes the limit itself (≥ or ≤)." if inclusive[0] != inclusive[1] else ""
 
 
 def same_meaning(old: str, new: str) -> bool:
-    """For two texts on their own, such as the meanings of a suffix."""
+    """Return whether two texts on their own agree, such as the meanings of a suffix."""
     a, b = read_wording(old), read_wording(new)
     return Comparer([a], [b]).agree(a, b)

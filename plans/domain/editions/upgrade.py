@@ -9,7 +9,7 @@ from typing import Final, NamedTuple
 from plans.domain.code_lists import CodeList
 from plans.domain.codes import LEVELS, Code, appendix_order
 from plans.domain.content import Content, canonical_json, digest_of
-from plans.domain.editions.carrying import Source, carry, level_matters
+from plans.domain.editions.carrying import Source, carry, carry_own_words, level_matters
 from plans.domain.editions.matching import (
     ADDED,
     MOVED,
@@ -55,8 +55,10 @@ class Question(NamedTuple):
 
     @property
     def answer(self) -> str:
-        """An unchanged meaning needs no decision, though a person may overrule it."""
-        return self.choice or (self.suggestion if self.kind in (SAME, REWORDED) else UNDECIDED)
+        """The choice; or the suggestion where the meaning is unchanged, which needs no decision."""
+        if not self.choice and self.kind in (SAME, REWORDED):
+            return self.suggestion
+        return self.choice
 
     @property
     def in_words(self) -> str:
@@ -95,7 +97,7 @@ class Worksheet:
 
     @cached_property
     def questions(self) -> list[Question]:
-        """Protocol by protocol: its codes, then its suffixes."""
+        """Every line, protocol by protocol: its codes, then its suffixes."""
         both = [*self._code_questions, *self._suffix_questions[0]]
         return sorted(both, key=lambda question: (not question.protocol, question.protocol))
 
@@ -105,7 +107,7 @@ class Worksheet:
 
     @cached_property
     def digest(self) -> str:
-        """Changes with anything that would carry the rules differently."""
+        """A digest that changes with anything that would carry the rules differently."""
         return _key([(question.key, question.answer) for question in self.questions])
 
     @cached_property
@@ -130,6 +132,19 @@ class Worksheet:
         }
         rules = carry(self.base, self.new_list, self.sources, letters)
         return replace(self.base, code_list=self.new_list, rules=rules)
+
+    @cached_property
+    def own_words(self) -> CodeList:
+        """The system's remarks, suffix wording and unused marks, under the new codes.
+
+        They follow a code's meaning, not a decision about its rules, so only sure matches count.
+        """
+        moves = {
+            match.old.code: match.new.code
+            for match in self.matches
+            if match.old and match.new and match.kind in (SAME, REWORDED, MOVED)
+        }
+        return carry_own_words(self.base.code_list, self.new_list, moves)
 
     def _chosen(self, key: str, options: Mapping[str, str]) -> str:
         choice = self.choices.get(key, UNDECIDED)
@@ -175,14 +190,12 @@ class Worksheet:
         questions: dict[str, Question] = {}
         keys = {}
         for new, source in self.sources.items():
-            before, now = (
-                self.base.code_list.suffixes_of(source.code),
-                self.new_list.suffixes_of(new),
-            )
+            before = self.base.code_list.suffixes_of(source.code)
+            now = self.new_list.suffixes_of(new)
             # A list that names no suffixes for a code says nothing against the old ones.
-            for letter in (
-                sorted(self.base.split.get(source.code, frozenset()) - {""}) if now else ()
-            ):
+            if not now:
+                continue
+            for letter in sorted(self.base.split.get(source.code, frozenset()) - {""}):
                 meaning = before.get(letter, "")
                 key = _key(new.protocol, letter, meaning, now)
                 if key not in questions:
@@ -193,19 +206,8 @@ class Worksheet:
     def _suffix_question(
         self, key: str, protocol: int, letter: str, meaning: str, now: Mapping[str, str]
     ) -> Question:
-        alike = [other for other, text in now.items() if same_meaning(meaning, text)]
-        kind: str
-        if letter in alike or (letter in now and not meaning and not now[letter]):
-            kind, new = SAME if meaning == now[letter] else REWORDED, letter
-        elif len(alike) == 1:
-            kind, new = MOVED, alike[0]
-        else:
-            kind, new = (UNSURE, letter) if letter in now else (REMOVED, "")
-        options = {new: f"Carry its rules to suffix {new}"} if new else {}
-        options[NOTHING] = "Drop the rules for this suffix"
-        for other, text in now.items():
-            options.setdefault(other, f"Carry its rules to suffix {other}: {text[:60]}")
-        options.setdefault(letter, f"Keep its rules, though the new list has no {letter}")
+        kind, new = _match_suffix(letter, meaning, now)
+        options = _suffix_options(letter, new, now)
         unexplained = kind == UNSURE and not (meaning and now[letter])
         return Question(
             key,
@@ -219,3 +221,24 @@ class Worksheet:
             options,
             self._chosen(key, options),
         )
+
+
+def _match_suffix(letter: str, meaning: str, now: Mapping[str, str]) -> tuple[str, str]:
+    """Return the kind of match that an old suffix has among the new ones, and its letter or ""."""
+    alike = [other for other, text in now.items() if same_meaning(meaning, text)]
+    if now.get(letter) == meaning and (letter in alike or not meaning):
+        return SAME, letter
+    if letter in alike:
+        return REWORDED, letter
+    if len(alike) == 1:
+        return MOVED, alike[0]
+    return (UNSURE, letter) if letter in now else (REMOVED, "")
+
+
+def _suffix_options(letter: str, suggested: str, now: Mapping[str, str]) -> dict[str, str]:
+    options = {suggested: f"Carry its rules to suffix {suggested}"} if suggested else {}
+    options[NOTHING] = "Drop the rules for this suffix"
+    for other, text in now.items():
+        options.setdefault(other, f"Carry its rules to suffix {other}: {text[:60]}")
+    options.setdefault(letter, f"Keep its rules, though the new list has no {letter}")
+    return options

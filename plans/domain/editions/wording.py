@@ -148,7 +148,7 @@ def title_words(title: str) -> set[str]:
 
 
 def _named(label: str, title: set[str]) -> list[set[str]]:
-    """For each word of a label, the words of the title that it stands for."""
+    """Return, for each word of a label, the words of the title that it stands for."""
     return [
         {full for full in title if full.startswith(word) or word.startswith(full[:5])}
         for word in title_words(label)
@@ -156,7 +156,7 @@ def _named(label: str, title: set[str]) -> list[set[str]]:
 
 
 def read_descriptors(texts: Iterable[str], title: str) -> list[Wording]:
-    """One protocol's descriptors, without the label that a local list puts in front of them."""
+    """Return one protocol's descriptors, without the label that a local list puts first."""
     texts, words = list(texts), title_words(title)
     labels = [match[1].casefold() for text in texts if (match := _LABEL.fullmatch(text))]
     # A label that most codes share says nothing about any of them. `Psych` and `Psyc` are one.
@@ -239,7 +239,7 @@ def _without_last(wording: Wording, word: str) -> Wording:
 
 
 def _measure_last(wording: Wording) -> Wording:
-    """`Non-recent (> 6 hours) injuries` is `non-recent injuries > 6 hours`, in a single phrase."""
+    """Return one phrase with its limit last: `non-recent injuries > 6 hours`."""
     words = wording.words
     limits = [i for i, word in enumerate(words[:-1]) if word[0] in "<>" and words[i + 1] in _UNITS]
     if len(limits) != 1 or any(wording.joints) or any(_NOT in word for word in words[1:]):
@@ -249,7 +249,7 @@ def _measure_last(wording: Wording) -> Wording:
 
 
 def _same_items(old: Wording, new: Wording) -> bool:
-    """A plain list of single words, in another order."""
+    """Return whether both are one plain list of single words, in any order."""
     return (
         sorted(old.words) == sorted(new.words)
         and all(word.isalpha() for word in old.words)
@@ -258,13 +258,13 @@ def _same_items(old: Wording, new: Wording) -> bool:
 
 
 def likeness(old: Wording, new: Wording) -> float:
-    """From 0 to 100."""
+    """Return how alike two wordings are, from 0 to 100."""
     a, b = (" ".join(wording.words).replace(_NOT, "not ") for wording in (old, new))
     return 0.4 * fuzz.token_sort_ratio(a, b) + 0.6 * fuzz.token_set_ratio(a, b)
 
 
 def differing_words(old: Wording, new: Wording) -> str:
-    """Why a person has to look, in a sentence."""
+    """Return why a person has to look, in a sentence."""
 
     def as_written(wording: Wording) -> list[tuple[str, set[str]]]:
         shown = re.findall(r"(?:[<>≤≥]=? ?)?(?:w/o?|y/o|[\w']+)", wording.text)

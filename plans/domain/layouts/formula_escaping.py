@@ -12,5 +12,5 @@ def escape_formula(text: str) -> str:
 
 
 def unescape_formula(text: str) -> str:
-    """The inverse of `escape_formula`. Any other leading apostrophe stays."""
+    """Undo `escape_formula`. Any other leading apostrophe stays."""
     return text[1:] if text.startswith("'") and _RISKY.match(text) else text

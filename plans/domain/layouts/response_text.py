@@ -5,6 +5,7 @@ from collections.abc import Iterable
 
 from plans.domain.content import Content
 from plans.domain.responses import Response
+from plans.domain.units import Unit
 
 
 class _Names:
@@ -12,6 +13,7 @@ class _Names:
         self._names = {name.casefold(): name for name in names}
         longest_first = sorted(self._names.values(), key=len, reverse=True)
         self.pattern = f"(?:{'|'.join(map(re.escape, longest_first)) or '(?!)'})"
+        self.any_of = f"{self.pattern}(?: or {self.pattern})*"
 
     def find(self, text: str | None, gap: str = "") -> tuple[str, ...]:
         found = re.findall(f"(?:^|{gap})({self.pattern})(?={gap}|$)", text or "", re.IGNORECASE)
@@ -19,7 +21,7 @@ class _Names:
 
 
 class LabelReader:
-    """The inverse of `str(response)`. A name may hold commas, so it takes the plan's words."""
+    """Reads what `str(response)` wrote. A name may hold commas, so it takes the plan's words."""
 
     def __init__(
         self,
@@ -29,13 +31,26 @@ class LabelReader:
         extras: Iterable[str],
         referrals: Iterable[str],
         conditions: Iterable[str],
+        unit_types: Iterable[str] = (),
     ) -> None:
-        self._names = [_Names(n) for n in (priorities, care, extras, conditions, referrals)]
-        priority, level, extra, condition, referral = (names.pattern for names in self._names)
+        self._priorities, self._care, self._extras = (
+            _Names(priorities),
+            _Names(care),
+            _Names(extras),
+        )
+        self._referrals, self._conditions = _Names(referrals), _Names(conditions)
+        self._unit_types = _Names(unit_types)
+        unit = rf"([0-9]{{1,2}}) ({self._unit_types.any_of})(?: running (hot|cold))?"
+        self._unit = re.compile(rf"{unit}(?= \+ |$)", re.IGNORECASE)
         self._pattern = re.compile(
-            rf"({priority})(?:, ({level}(?: or {level})*))?((?:, \+{extra})*)"
-            rf"(?:, only if ({condition}))?(?:, refer to ({referral}(?: or {referral})*))?"
-            r"(?: \((.*)\))?",
+            rf"(?P<priority>{self._priorities.pattern})"
+            rf"(?:, (?P<care>{self._care.any_of}))?"
+            rf"(?:, (?P<units>{unit}(?: \+ {unit})*))?"
+            rf"(?P<extras>(?:, \+{self._extras.pattern})*)"
+            rf"(?:, only if (?P<only_if>{self._conditions.pattern}))?"
+            rf"(?:, refer to (?P<refer_to>{self._referrals.any_of}))?"
+            r"(?:, CAD plan “(?P<cad_plan>.+?)”)?"
+            r"(?: \((?P<note>.*)\))?",
             re.IGNORECASE | re.DOTALL,
         )
 
@@ -47,18 +62,26 @@ class LabelReader:
             extras=content.extras,
             referrals=content.referrals,
             conditions=content.conditions,
+            unit_types=content.unit_types,
         )
 
     def read(self, text: str) -> Response | None:
         found = self._pattern.fullmatch(text.strip())
         if found is None:
             return None
-        priorities, care, extras, conditions, referrals = self._names
         return Response(
-            priorities.find(found[1])[0],
-            care.find(found[2], " or "),
-            extras.find(found[3], r", \+"),
-            referrals.find(found[5], " or "),
-            next(iter(conditions.find(found[4])), None),
-            found[6] or "",
+            priority=self._priorities.find(found["priority"])[0],
+            care=self._care.find(found["care"], " or "),
+            extras=self._extras.find(found["extras"], r", \+"),
+            refer_to=self._referrals.find(found["refer_to"], " or "),
+            only_if=next(iter(self._conditions.find(found["only_if"])), None),
+            note=found["note"] or "",
+            units=self._read_units(found["units"] or ""),
+            cad_plan=found["cad_plan"],
+        )
+
+    def _read_units(self, text: str) -> tuple[Unit, ...]:
+        return tuple(
+            Unit(int(count), self._unit_types.find(names, " or "), mode.lower())
+            for count, names, mode in self._unit.findall(text)
         )
