@@ -21,6 +21,8 @@ OLD_NAMES = {
     "plans.actions.table_edits:edit_rows(seen)": "page",
     "plans.actions.table_edits:put_back(seen)": "page",
     "plans.actions.table_edits:undo(seen)": "page",
+    "plans.actions.upgrades:decide(seen)": "expected_answers",
+    "plans.actions.upgrades:draft_upgrade(seen)": "expected_digest",
     "plans.domain.brevity": "plans.domain.text",
     "plans.domain.calls": "plans.domain.calls.counts",
     "plans.domain.causes": "plans.domain.comparing.attribution",
@@ -37,6 +39,10 @@ OLD_NAMES = {
     "plans.domain.formulas": "plans.domain.layouts.formula_escaping",
     "plans.domain.impact": "plans.domain.calls.impact",
     "plans.domain.labels": "plans.domain.layouts.response_text",
+    "plans.domain.layouts.workbook:Rows": "plans.domain.layouts.workbook_reading:Rows",
+    "plans.domain.layouts.workbook:workbook_as_flat": (
+        "plans.domain.layouts.workbook_reading:workbook_as_flat"
+    ),
     "plans.domain.peers": "plans.domain.comparing.other_system",
     "plans.domain.profiles": "plans.domain.layouts.profiles",
     "plans.domain.row_edits": "plans.domain.drafting.row_edits",
@@ -46,6 +52,8 @@ OLD_NAMES = {
     "plans.domain.synthetic_calls": "plans.domain.calls.synthetic",
     "plans.domain.validation": "plans.domain.drafting.validation",
     "plans.domain.workbook": "plans.domain.layouts.workbook",
+    "plans.exporting.appendix:COLOURS": "plans.exporting.appendix:COLORS",
+    "plans.exporting.appendix:Line": "plans.exporting.appendix:AppendixLine",
     "plans.exporting.documents": "plans.exporting.json_xml",
     "plans.exporting.pdf:BODY": "plans.exporting.paper:BODY",
     "plans.exporting.pdf:BOLD": "plans.exporting.paper:BOLD",
@@ -113,4 +121,5 @@ OLD_NAMES = {
     "plans.views.table.sheet": "plans.views.table.presenter",
     "plans.views.table.showing": "plans.views.table.selected_version",
     "plans.views.table:urlpatterns": "plans.views.table.urls:urlpatterns",
+    "plans.views.upgrades:Line": "plans.views.upgrades:UpgradeLine",
 }

@@ -1,16 +1,17 @@
 """What an export is made from: a plan's document and its base's, or a draft."""
 
 from dataclasses import dataclass, field, replace
-from datetime import date, datetime
+from datetime import datetime
 from zoneinfo import ZoneInfo
 
 from plans.domain.code_lists import CodeList
 from plans.domain.content import Content
 from plans.domain.document import Approval, PlanDocument
 from plans.domain.errors import RuncardError
-from plans.domain.times import show_instant
+from plans.domain.times import show_date, show_instant
 from plans.models import Plan, Proposal
 from plans.queries.draft_content import proposal_contents
+from plans.queries.masthead import Masthead, masthead_of
 
 
 class WithdrawnError(RuncardError):
@@ -37,6 +38,7 @@ class Exportable:
     # For a visitor: nothing from the proposals but who approved them.
     public: bool = False
     descriptors: bool = True
+    masthead: Masthead = field(default_factory=Masthead)
 
     @property
     def is_draft(self) -> bool:
@@ -79,10 +81,6 @@ def signer(approval: Approval) -> str:
     return name if name == role else f"{name} ({role})"
 
 
-def show_date(day: date) -> str:
-    return f"{day.day} {day:%b %Y}"
-
-
 def without_descriptors(content: Content) -> Content:
     codes = content.code_list
     bare = CodeList(
@@ -122,6 +120,7 @@ def of_plan(plan: Plan, *, public: bool = False, descriptors: bool = True) -> Ex
         digest=plan.digest,
         public=public,
         descriptors=descriptors,
+        masthead=masthead_of(plan.system),
     )
 
 
@@ -135,4 +134,5 @@ def of_draft(proposal: Proposal) -> Exportable:
         content=after,
         before=before if before.fallback else None,
         before_name="the plan that this draft starts from",
+        masthead=masthead_of(proposal.system),
     )

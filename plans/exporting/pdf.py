@@ -1,20 +1,24 @@
 """The policy appendix, to issue and to dispatch from when CAD is down."""
 
+import io
 import re
 from collections.abc import Iterator, Sequence
 from functools import partial
+from math import ceil
+from typing import Any
 
 from reportlab.lib.pagesizes import LETTER, landscape
-from reportlab.platypus import CondPageBreak, Flowable, Spacer
+from reportlab.platypus import CondPageBreak, Flowable, Image, KeepTogether, Spacer, Table
 
-from plans.domain.codes import LEVELS, Code
 from plans.domain.content import Content
 from plans.domain.layouts import workbook
 from plans.domain.resolution import Answer
-from plans.domain.responses import STANDARD_RESPONDERS, responder_name
+from plans.domain.responses import STANDARD_RESPONDERS, Response, responder_name
+from plans.domain.times import show_date
 from plans.exporting import appendix, paper
-from plans.exporting.appendix import BAND, COLOURS, NAVY, QUIET, Heading, Line
-from plans.exporting.exportable import Exportable, show_date, signer
+from plans.exporting.appendix import BAND, NAVY, QUIET, AppendixLine
+from plans.exporting.exportable import Exportable, signer
+from plans.exporting.front_matter import appendix_facts, signatures
 from plans.exporting.paper import (
     PADDING,
     SIZE,
@@ -35,14 +39,15 @@ WIDTH = text_width((PAGE_WIDTH, PAGE_HEIGHT))
 # With more fire agencies than this, those that deviate share one column.
 AGENCY_COLUMNS = 8
 LEAST_WIDTH = 48
-# Stand for a determinant and a suffix that no rule names, and sort after those that one does.
-_OTHER_NUMBER, _OTHER_SUFFIX = 100, "~"
+_CONTENTS_COLUMNS = 3
+_LONG_CODE_CELL = 25
+_LOGO_BOX = (200, 60)
 _grid = partial(grid, width=WIDTH)
 
 
 def appendix_pdf(plan: Exportable) -> bytes:
     return build_pdf(
-        lambda: [*_front(plan), Spacer(0, 18), *_tables(plan.content), *_changes(plan)],
+        lambda: _story(plan),
         title=f"{plan.title}, {plan.name}",
         author=plan.system_name,
         made_at=plan.made_at,
@@ -59,18 +64,52 @@ def _margins(plan: Exportable) -> Margins:
     status = f"{plan.name} · effective {facts['Effective']}"
     if "Ends" in facts:
         status += f" until {facts['Ends']}"
-    return Margins(name, status, f"SHA-256 {plan.digest}")
+    return Margins(name, status)
+
+
+def _story(plan: Exportable) -> list[Flowable]:
+    body = [*_policy(plan.content), *_legend(plan.content), Spacer(0, 18)]
+    body += [*_tables(plan.content), *_changes(plan)]
+    titles = [each.title for each in body if isinstance(each, Bookmark)]
+    return [*_front(plan), *_contents(titles), *body]
 
 
 def _front(plan: Exportable) -> Iterator[Flowable]:
-    content = plan.content
-    yield paragraph(plan.title, TITLE)
-    yield _grid(
-        [[Cell(name, True, ground=BAND), text] for name, text in plan.facts], [1, 6], repeat=0
-    )
+    names = [paragraph(plan.system_name, paper.HEADING), paragraph(plan.title, TITLE)]
+    if plan.masthead.logo:
+        logo = Image(io.BytesIO(plan.masthead.logo), *_LOGO_BOX, kind="bound", hAlign="RIGHT")
+        style: list[Any] = [("VALIGN", (0, 0), (-1, -1), "MIDDLE")]
+        style += [("ALIGN", (1, 0), (1, 0), "RIGHT"), ("LEFTPADDING", (0, 0), (0, 0), 0)]
+        yield Table([[names, logo]], [WIDTH - _LOGO_BOX[0], _LOGO_BOX[0]], style=style)
+    else:
+        yield from names
+    facts = [(name, text) for name, text in appendix_facts(plan) if name != "EMS system"]
+    rows = [[Cell(name, True, ground=BAND), Cell(text)] for name, text in facts]
+    yield _grid(rows, [1, 6], repeat=0, size=8.5)
+    if signed := signatures(plan):
+        # Some counties' rules want ink as well.
+        lines: list[list[Cell | str]] = [
+            [Cell(name, True), Cell(statement), "\n", ""] for name, statement in signed
+        ]
+        header = header_row(["Signed by", "In Runcard", "Signature", "Date"])
+        yield KeepTogether([Spacer(0, 10), _grid([header, *lines], [3, 3, 4, 1.5], size=8.5)])
+
+
+def _contents(titles: list[str]) -> Iterator[Flowable]:
+    yield CondPageBreak(90)
+    yield paragraph("Contents", paper.HEADING)
+    height = ceil(len(titles) / _CONTENTS_COLUMNS)
+    for line in range(height):
+        yield paper.ContentsLine(titles[line::height], WIDTH / _CONTENTS_COLUMNS)
+
+
+def _policy(content: Content) -> Iterator[Flowable]:
     if content.policy.text:
         yield from paper.heading("Policy")
         yield from (paragraph(part) for part in content.policy.text.split("\n\n"))
+
+
+def _legend(content: Content) -> Iterator[Flowable]:
     yield from paper.heading("Legend")
     yield paragraph(
         "Find the code under its protocol, and read across. A code with no suffixes beside it "
@@ -79,53 +118,75 @@ def _front(plan: Exportable) -> Iterator[Flowable]:
     )
     rows: list[Sequence[Cell | str]] = [header_row(workbook.LEGEND_HEADINGS)]
     for kind, word, meaning in appendix.legend(content):
-        colours = COLOURS[content.priorities[word].mode] if kind == workbook.PRIORITY else ("", "")
+        colors = ("", "")
+        if kind == workbook.PRIORITY:
+            colors = appendix.colors_of(content.answer_of(Response(word)))
         if meaning not in ("", word):
-            rows.append([kind, Cell(word, True, *colours), meaning])
+            rows.append([kind, Cell(word, True, *colors), meaning])
     yield _grid(rows, [1, 1.5, 4.5])
 
 
-def _unlisted(content: Content) -> Iterator[Heading]:
-    """What broader rules answer for the codes and suffixes that have no line of their own."""
-    for target in {cell.target for cell in content.rules if cell.target.code is None}:
-        code = Code(target.protocol or 0, target.level, _OTHER_NUMBER)
-        label = f"Other {target.key}" if target.protocol else f"Other {LEVELS[target.level]}"
-        where = " of this protocol" if target.protocol else ""
-        yield Heading(code, label, "", f"Any other {LEVELS[target.level]} code{where}")
-    for bare in content.split:
-        code = bare.with_suffix(_OTHER_SUFFIX)
-        if appendix.is_covered(content, code):
-            yield Heading(code, str(bare), "any other suffix", content.code_list.descriptor(bare))
-
-
 def _tables(content: Content) -> Iterator[Flowable]:
-    agencies = list(content.agencies)
-    gathered = len(agencies) > AGENCY_COLUMNS
-    zoned = len(content.zones) > 1
-    titles = ["Code", "Descriptor", *["Zones"] * zoned, *map(responder_name, STANDARD_RESPONDERS)]
-    titles += ["Fire agencies that differ from first response"] if gathered else agencies
-    headings = [*appendix.listed_codes(content), *_unlisted(content)]
+    gathered = len(content.agencies) > AGENCY_COLUMNS
+    headings = [*appendix.listed_codes(content), *appendix.unlisted_codes(content)]
+    sections = dict(appendix.sections(content, headings))
+    gaps = sections.pop(workbook.GAPS_HEADING, [])
     parts = []
-    for title, lines in appendix.sections(content, headings):
+    for title, lines in sections.items():
         notes: dict[str, int] = {}
-        parts.append(
-            (title, [_cells(content, each, notes, gathered=gathered) for each in lines], notes)
-        )
+        rows = [_cells(content, line, notes, gathered=gathered) for line in lines]
+        parts.append((title, rows, notes))
     shares = _shares([row for _, rows, _ in parts for row in rows], gathered=gathered)
+    header = header_row(_column_titles(content, gathered=gathered))
     for title, rows, notes in parts:
         yield from (CondPageBreak(90), Bookmark(title))
-        yield _grid([[Cell(title, True, NAVY, BAND)], header_row(titles), *rows], shares, repeat=2)
+        yield _grid([[Cell(title, True, NAVY, BAND)], header, *rows], shares, repeat=2)
         yield from (paragraph(f"[{number}] {note}", SMALL) for note, number in notes.items())
         yield Spacer(0, 9)
+    yield from _gaps(gaps)
+
+
+def _column_titles(content: Content, *, gathered: bool) -> list[str]:
+    titles = ["Code", "Descriptor"]
+    if len(content.zones) > 1:
+        titles.append("Zones")
+    titles += map(responder_name, STANDARD_RESPONDERS)
+    if gathered:
+        return [*titles, "Fire agencies that differ from first response"]
+    return [*titles, *content.agencies]
+
+
+def _gaps(lines: list[AppendixLine]) -> Iterator[Flowable]:
+    """List the codes that only the fallback answers, apart from what the county decided."""
+    headings = dict.fromkeys(line.heading for line in lines)
+    if not headings:
+        return
+    yield from paper.heading(workbook.GAPS_HEADING)
+    yield paragraph(
+        "These codes are in the code list, but no rule covers them. Each is sent what the line "
+        f"“{workbook.ANY_OTHER_CODE}” above says."
+    )
+    rows: list[list[Cell | str]] = [
+        [Cell(_label(each), True), each.suffixes, each.descriptor] for each in headings
+    ]
+    yield _grid([header_row(workbook.CODE_HEADINGS), *rows], [1, 2, 8])
+
+
+def _label(heading: appendix.Heading) -> str:
+    # On paper, the letter O is easily taken for a zero.
+    return re.sub(r"(?<=[0-9])O", "Ω", heading.label) if heading.code.protocol else heading.label
 
 
 def _shares(rows: list[list[Cell]], *, gathered: bool) -> list[float]:
-    """Each column gets the least width, and of what is left a share by the text that it holds."""
+    """Give each column the least width, and of what is left a share by the text that it holds."""
     wants = []
     for column in zip(*rows, strict=True):
         lengths = sorted(len(cell.text) * SIZE * (0.58 if cell.bold else 0.5) for cell in column)
         usual = lengths[len(lengths) * 9 // 10] + 2 * PADDING
         wants.append(min(max(usual - LEAST_WIDTH, 1), WIDTH / 3))
+    if any(len(row[0].text) > _LONG_CODE_CELL for row in rows):
+        # Few codes have long lists of suffixes, but those would take many lines.
+        wants[0] = max(wants[0], LEAST_WIDTH)
     if gathered:
         # Mostly empty, but long where it is not.
         wants[-1] = WIDTH / 3
@@ -133,29 +194,31 @@ def _shares(rows: list[list[Cell]], *, gathered: bool) -> list[float]:
     return [LEAST_WIDTH + spare * want / sum(wants) for want in wants]
 
 
-def _cells(content: Content, line: Line, notes: dict[str, int], *, gathered: bool) -> list[Cell]:
+def _cells(
+    content: Content, line: AppendixLine, notes: dict[str, int], *, gathered: bool
+) -> list[Cell]:
     def words(answer: Answer) -> str:
         note = answer.response.note
         number = f" [{notes.setdefault(note, len(notes) + 1)}]" if note else ""
         return workbook.marked_label(answer) + number
 
     heading, zones, answers = line
-    # On paper, the letter O is easily taken for a zero.
-    label = re.sub(r"(?<=[0-9])O", "Ω", heading.label) if heading.code.protocol else heading.label
-    cells = [Cell(f"{label}\n{heading.suffixes}".strip(), True), Cell(heading.descriptor)]
+    cells = [Cell(f"{_label(heading)}\n{heading.suffixes}".strip(), True), Cell(heading.descriptor)]
     if len(content.zones) > 1:
         names = ", ".join(content.zones[zone] for zone in zones)
         cells.append(Cell("All" if len(zones) == len(content.zones) else names))
     for responder in STANDARD_RESPONDERS:
-        cells.append(Cell(words(answers[responder]), True, *COLOURS[answers[responder].mode]))
+        cells.append(Cell(words(answers[responder]), True, *appendix.colors_of(answers[responder])))
     first = answers[STANDARD_RESPONDERS[1]]
     if not gathered:
-        return cells + [
-            Cell(words(answer), False, *COLOURS[answer.mode])
-            if answer.source == "override"
-            else Cell(answer.response.label if answer == first else words(answer), ink=QUIET)
-            for answer in map(answers.__getitem__, content.agencies)
-        ]
+        for answer in (answers[agency] for agency in content.agencies):
+            if answer.source == "override":
+                cells.append(Cell(words(answer), False, *appendix.colors_of(answer)))
+            else:
+                cells.append(
+                    Cell(answer.response.label if answer == first else words(answer), ink=QUIET)
+                )
+        return cells
     alike: dict[str, list[str]] = {}
     for agency in content.agencies:
         if answers[agency].response != first.response:
@@ -176,17 +239,20 @@ def _changes(plan: Exportable) -> Iterator[Flowable]:
         else:
             yield paragraph("No answer changes.")
         yield from map(paragraph, appendix.other_changes(plan.before, plan.content))
-    if plan.document and plan.document.proposals:
-        yield from paper.heading("Approvals")
-        signed = [
-            [
-                f"Proposal {a.number}" + (f": {a.title}" if a.title and not plan.public else ""),
-                "Acknowledged as filed"
-                if a.filed
-                else "Approved" + " by its author" * a.self_approved,
-                signer(a),
-                show_date(a.approved_at),
-            ]
-            for a in map(plan.document.approvals.__getitem__, plan.document.proposals)
-        ]
-        yield _grid([header_row(["Proposal", "Decision", "By", "Date"]), *signed], [5, 2, 4, 1])
+    yield from _approvals(plan)
+
+
+def _approvals(plan: Exportable) -> Iterator[Flowable]:
+    if plan.document is None or not plan.document.proposals:
+        return
+    rows = []
+    for approval in (plan.document.approvals[number] for number in plan.document.proposals):
+        name = f"Proposal {approval.number}"
+        if approval.title and not plan.public:
+            name += f": {approval.title}"
+        decision = "Approved by its author" if approval.self_approved else "Approved"
+        if approval.filed:
+            decision = "Acknowledged as filed"
+        rows.append([name, decision, signer(approval), show_date(approval.approved_at)])
+    yield from paper.heading("Approvals")
+    yield _grid([header_row(["Proposal", "Decision", "By", "Date"]), *rows], [5, 2, 4, 1.2])

@@ -1,7 +1,8 @@
 """Runcard's own workbook is read as the flat table that it stands for."""
 
 from plans.domain.layouts.flat import FLAT_COLUMNS
-from plans.domain.layouts.workbook import TABLE, workbook_as_flat
+from plans.domain.layouts.workbook import TABLE
+from plans.domain.layouts.workbook_reading import workbook_as_flat
 from plans.importing.choices import Answers
 from plans.importing.columns.header_row import Row, Table, corrected_rows, row_of
 from plans.importing.grid import Grid

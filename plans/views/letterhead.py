@@ -38,9 +38,9 @@ class _LetterheadForm(forms.Form):
 
 @system_view(Permission.MANAGE, "GET", "HEAD", "POST")
 def letterhead(request: HttpRequest, member: Membership) -> HttpResponse:
-    held = masthead_of(member.system, None)
+    held = masthead_of(member.system)
     form = _LetterheadForm(
-        posted(request), request.FILES or None, initial={"replaces": held.supersedes}
+        posted(request), request.FILES or None, initial={"replaces": held.replaces}
     )
     if form.is_valid():
         with shown_on(form):

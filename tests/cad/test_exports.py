@@ -23,7 +23,7 @@ from plans.actions.publishing import withdraw_plan
 from plans.domain.code_lists import CodeList
 from plans.domain.errors import RuncardError
 from plans.domain.layouts.formula_escaping import escape_formula, unescape_formula
-from plans.domain.layouts.workbook import workbook_as_flat
+from plans.domain.layouts.workbook_reading import workbook_as_flat
 from plans.domain.responses import Response
 from plans.exporting.exportable import of_draft
 from plans.exporting.files import MEDIA_TYPES, change_list, export
@@ -221,14 +221,15 @@ def test_the_pdf_is_fit_to_issue(county):
     plan = rich_plan(county)
     pages = pages_of(exported(plan, "pdf").data)
     for number, text in enumerate(pages, 1):
-        assert f"Page {number} of {len(pages)}" in text and plan.digest in text
+        assert f"Page {number} of {len(pages)}" in text
         assert "Policy =3202" in text and "DRAFT" not in text
     text = "\n".join(pages)
+    assert text.count(plan.digest) == 1
     for words in [
         AWKWARD[6],
         "First <i>paragraph</i>.",
         "age ≥ 35",
-        "Review by 1 Jan 2099",
+        "Review by Jan 1, 2099",
         "Approved by Director (Medical director)",
         "26Ω01",
         "] <r><t>markup</t></r>",

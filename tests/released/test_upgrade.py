@@ -2,6 +2,7 @@
 
 import gzip
 import json
+import re
 from pathlib import Path
 
 import pytest
@@ -9,6 +10,11 @@ import pytest
 from tests.ops.installations import Installation
 
 RELEASES = sorted(file.parent for file in Path(__file__).parent.glob("*/said.json"))
+
+
+def without_level_rows(flat):
+    """Leave out `17A02*`, `17A` and `*A`, which the first release wrongly lacked."""
+    return re.sub(r"(?m)^(?:\d+[A-O]\d+\*|(?:\d+|\*)[A-O]),.*\n", "", flat)
 
 
 def migrated(release, folder):
@@ -40,13 +46,16 @@ def test_a_released_installation_carries_on(release, upgraded, tmp_path, request
     found = json.loads(installation.python("-m", "tests.released", release / "said.json")[0])
 
     for then, now in zip(said["plans"], found["plans"], strict=True):
-        assert (now["flat"], now["in_profile"]) == (then["flat"], then["in_profile"])
+        assert (without_level_rows(now["flat"]), now["in_profile"]) == (
+            then["flat"],
+            then["in_profile"],
+        )
         assert then["withdrawn"] or now["shipped"] == then["digest"]
     assert found["accepted"] == said["accepted"]
     assert not {*found["open"]} & {*said["accepted"], "deviation-base-changed"}
     assert found["calls"] == said["calls"]
     assert found["lookup"]["responses"]["ambulance"]["care"] == ["BLS"]
-    assert found["with_approved"] == said["with_approved"]
-    assert found["with_filing"] == said["with_filing"]
+    assert without_level_rows(found["with_approved"]) == said["with_approved"]
+    assert without_level_rows(found["with_filing"]) == said["with_filing"]
     assert (found["17D01"]["NORTH"], found["17D01"]["SOUTH"]) == ("cold", "cold")
     assert found["imported"] == ["ambulance||17A02P"]

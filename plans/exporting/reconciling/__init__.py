@@ -10,6 +10,7 @@ from plans.domain.errors import RuncardError
 from plans.domain.layouts import workbook
 from plans.domain.layouts.flat import FLAT_COLUMNS
 from plans.domain.layouts.profiles import ENCODINGS, Profile, ProfileError
+from plans.domain.layouts.workbook_reading import workbook_as_flat
 from plans.exporting.builtin_profiles import FLAT
 from plans.exporting.layout import Layout
 from plans.exporting.reconciling.entries import Comparison
@@ -113,7 +114,7 @@ def _comparer(
 
 
 def _from_workbook(grid: Grid) -> Sheet | None:
-    rows = workbook.workbook_as_flat({sheet.name: sheet.rows for sheet in grid.sheets})
+    rows = workbook_as_flat({sheet.name: sheet.rows for sheet in grid.sheets})
     if rows is None:
         return None
     numbers = next(sheet.numbers for sheet in grid.sheets if sheet.name == workbook.TABLE)
