@@ -3,7 +3,6 @@
 import re
 from collections.abc import Mapping
 from dataclasses import asdict
-from decimal import Decimal
 from typing import Any
 
 from import_export.fields import Field
@@ -11,13 +10,12 @@ from import_export.fields import Field
 from plans.actions.code_entries import Entry, check_entry, entries_of
 from plans.domain.codes import Code, local_code, match_code, parse_code, shorten
 from plans.domain.errors import RuncardError
+from plans.importing.rows.mangled_codes import NUMERIC, echo_codes
 from plans.models import Edition
 from plans.resources.base import YES_OR_NO, Choice, ListResource, column
 from plans.resources.sheets import ListRow
 
 _PROTOCOL = re.compile(r"0*([0-9]{1,3})(?:[.,]0+)?")
-# 9E1 as spreadsheets save it: 90, 90.0, 9.00E+01 or 9,00E+01.
-_NUMBER = re.compile(r"[0-9]{1,30}(?:[.,][0-9]{1,20})?(?:[Ee]\+[0-9]{1,2})?")
 
 
 class CodeListResource(ListResource):
@@ -80,15 +78,10 @@ class CodeListResource(ListResource):
     def _read_code(self, text: str, protocol: int | None, source: ListRow) -> Code:
         if text[0].isalpha():
             return local_code(text)
-        if not _NUMBER.fullmatch(text):
+        if not NUMERIC.fullmatch(text):
             return parse_code(text)
-        value = Decimal(text.replace(",", "."))
-        fitting = [
-            Code(number, "E", power)
-            for number in sorted({protocol} if protocol else self.protocols - {0})
-            for power in range(30)
-            if number * 10**power == value
-        ]
+        protocols = {protocol} if protocol else self.protocols
+        fitting = sorted(code for code in echo_codes(text) if code.protocol in protocols)
         # A bare 17 is more likely a protocol's heading than 17E0.
         if len(fitting) == 1 and (protocol or fitting[0].number):
             self.notes.append(

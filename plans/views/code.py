@@ -1,21 +1,24 @@
-"""One code: every responder's answer, why, and how it came to be."""
+"""One code, or one level: every responder's answer, why, and how it came to be."""
 
 from datetime import datetime
 from typing import Any, NamedTuple
 
-from django.http import HttpRequest, HttpResponse
+from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import render
 from django.urls import path
 from django.utils import timezone
 
 from agencies.models import Membership, System
 from agencies.roles import Permission
-from plans.domain.codes import LEVELS
+from plans.domain.codes import LEVELS, Code
+from plans.domain.content import Content
 from plans.domain.document import Approval, PlanDocument
-from plans.domain.errors import RuncardError
+from plans.domain.drafting.row_edits import code_for
+from plans.domain.errors import CodeError, RuncardError
 from plans.domain.lookup import look_up
 from plans.domain.resolution import Answer
 from plans.domain.responses import STANDARD_RESPONDERS
+from plans.domain.targets import Target, chain, describe_targets, parse_target
 from plans.domain.times import UnclearTime, parse_instant
 from plans.models import Plan, Proposal
 from plans.models.proposals import OPEN
@@ -24,7 +27,7 @@ from plans.views.access import status_of, system_view
 from plans.views.plan_shown import plan_shown
 
 
-class Line(NamedTuple):
+class AnswerLine(NamedTuple):
     responder: str
     answer: Answer
     why: str
@@ -45,58 +48,131 @@ def _why(document: PlanDocument, responder: str, answer: Answer, zone: str) -> s
 
 
 def answers_at(system: System, text: str, zone: str, at: str, district: str = "") -> dict[str, Any]:
-    """What templates/code/answers.html shows: the answer, or the error and any times to pick."""
+    """Return what code/answers.html shows: the answers, or the error and any times to pick."""
     try:
-        instant: datetime | None = parse_instant(at, system.tz) if at else None
-        plan = (None if instant else plan_shown(system)) or Plan.objects.in_force(system, instant)
-        document = plan.read()
-        content = document.content
-        code, zone = content.code_list.read(text), content.read_zone(zone)
+        found = _plan_at(system, zone, at)
+        document = found["document"]
+        code = document.content.code_list.read(text)
     except RuncardError as error:
-        choices = error.choices if isinstance(error, UnclearTime) else []
-        return {"error": error, "choices": choices, "status": status_of(error)}
+        return _refusal(error)
     said = look_up(
-        document, str(code), zone=zone, district=district, announcement=system.announcement
+        document, str(code), zone=found["zone"], district=district, announcement=system.announcement
     )
+    return found | _answers(document, code, found["zone"]) | {"said": said, "name": str(code)}
+
+
+def _level_answers_at(system: System, level: Target, zone: str, at: str) -> dict[str, Any]:
+    try:
+        found = _plan_at(system, zone, at)
+    except RuncardError as error:
+        return _refusal(error)
+    answers = _answers(found["document"], code_for(level), found["zone"])
+    return found | answers | {"name": str(level)}
+
+
+def _plan_at(system: System, zone: str, at: str) -> dict[str, Any]:
+    instant: datetime | None = parse_instant(at, system.tz) if at else None
+    plan = None if instant else plan_shown(system)
+    plan = plan or Plan.objects.in_force(system, instant)
+    document = plan.read()
+    zones, zone = document.content.zones, document.content.read_zone(zone)
     return {
-        "code": code,
-        "zone": zone,
         "instant": instant,
         "plan": plan,
         "is_ahead": plan.effective_from > timezone.now(),
-        "content": content,
-        "said": said,
+        "document": document,
+        "content": document.content,
+        "zone": zone,
+        "zone_words": f", in {zones[zone]}" if len(zones) > 1 else "",
+    }
+
+
+def _answers(document: PlanDocument, code: Code, zone: str) -> dict[str, Any]:
+    answers = document.content.resolve(code, zone)
+    return {
+        "code": code,
+        "covered": all(answer.covered for answer in answers.values()),
         "lines": [
-            Line(name, a, _why(document, name, a, zone), document.approvals.get(a.proposal or 0))
-            for name, a in content.resolve(code, zone).items()
+            AnswerLine(
+                responder,
+                answer,
+                _why(document, responder, answer, zone),
+                document.approvals.get(answer.proposal or 0),
+            )
+            for responder, answer in answers.items()
         ],
+    }
+
+
+def _refusal(error: RuncardError) -> dict[str, Any]:
+    choices = error.choices if isinstance(error, UnclearTime) else []
+    return {"error": error, "choices": choices, "status": status_of(error)}
+
+
+def _history(member: Membership, found: dict[str, Any]) -> dict[str, Any]:
+    """Return the earlier and scheduled answers, and the open proposals that would change them."""
+    system, code, zone = member.system, found["code"], found["zone"]
+    touching = proposals_touching(system, code, zone)
+    about_it = [number for number, responders in touching.items() if responders - {""}]
+    return {
+        "found": found,
+        "steps": code_history(system, code, zone, touching)[::-1],
+        "pending": Proposal.objects.visible_to(member).filter(number__in=about_it, status__in=OPEN),
+        "now": timezone.now(),
     }
 
 
 @system_view(Permission.READ_PLANS)
 def code_page(request: HttpRequest, member: Membership, code: str) -> HttpResponse:
-    system, asked = member.system, request.GET
+    asked = request.GET
     found = answers_at(
-        system, code, asked.get("zone", ""), asked.get("at", ""), asked.get("district", "")
+        member.system, code, asked.get("zone", ""), asked.get("at", ""), asked.get("district", "")
     )
     if "error" in found:
         return render(request, "code/refused.html", {"found": found}, status=found["status"])
-    read, zone, content = found["code"], found["zone"], found["content"]
-    touching = proposals_touching(system, read, zone)
-    about_it = [number for number, responders in touching.items() if responders - {""}]
-    meanings = content.code_list.suffixes_of(read)
-    context = {
-        "found": found,
-        "level": LEVELS.get(read.level, "Local call type"),
-        "protocol": content.code_list.protocols.get(read.protocol, ""),
-        "is_listed": read.determinant in content.code_list.determinants,
-        "meaning": meanings.get(read.suffix, ""),
-        "siblings": content.spelled_out(read.determinant),
-        "steps": code_history(system, read, zone, touching)[::-1],
-        "pending": Proposal.objects.visible_to(member).filter(number__in=about_it, status__in=OPEN),
-        "now": timezone.now(),
-    }
+    context = _history(member, found) | _about_code(found["content"], found["code"])
+    rules = (line.answer.rule for line in found["lines"])
+    targets = dict.fromkeys(rule.cell.target for rule in rules if rule)
+    context["level_rules"] = [target for target in targets if target.code is None]
     return render(request, "code/page.html", context)
 
 
-urlpatterns = [path("codes/<str:code>/", code_page, name="code")]
+def _about_code(content: Content, code: Code) -> dict[str, Any]:
+    listed = content.code_list
+    meanings = listed.suffixes_of(code)
+    return {
+        "level": LEVELS.get(code.level, "Local call type"),
+        "protocol": listed.protocols.get(code.protocol, ""),
+        "is_listed": code.determinant in listed.determinants,
+        "meaning": meanings.get(code.suffix, ""),
+        "siblings": [
+            (each, meanings.get(each.suffix, "")) for each in content.spelled_out(code.determinant)
+        ],
+    }
+
+
+@system_view(Permission.READ_PLANS)
+def level_page(request: HttpRequest, member: Membership, key: str) -> HttpResponse:
+    """Show a level, `*A`, or a protocol's level, `17A`, as the code page shows a code."""
+    try:
+        level = parse_target(key)
+    except CodeError:
+        raise Http404 from None
+    if level.code is not None:
+        raise Http404
+    asked = request.GET
+    found = _level_answers_at(member.system, level, asked.get("zone", ""), asked.get("at", ""))
+    if "error" in found:
+        return render(request, "code/refused.html", {"found": found}, status=found["status"])
+    named = {cell.target for cell in found["content"].rules}
+    narrower = [target for target in named if level in chain(target)[1:]]
+    context = _history(member, found) | {"target": level, "narrower": describe_targets(narrower)}
+    return render(request, "code/level.html", context)
+
+
+urlpatterns = [
+    path("codes/<str:code>/", code_page, name="code"),
+    # A local call type's name may hold a slash.
+    path("codes/<path:code>/", code_page, name="code"),
+    path("table/levels/<str:key>/", level_page, name="level"),
+]

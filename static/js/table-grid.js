@@ -1,4 +1,5 @@
 // Moving about the table, which is one tab stop, and selecting its rows.
+import { unfold, unfoldAgain } from "./table-folds.js";
 import { grid, sheet } from "./table-page.js";
 
 const PAGE = 15;
@@ -11,7 +12,7 @@ let place = null;
 
 const targetsOf = (row) => row.dataset.row?.split(",") ?? [];
 const boxOf = (row) => row.cells[0].querySelector("input");
-// A default reaches beyond the rows shown, so it is never part of a selection.
+// Beside codes, a default reaches beyond the rows shown, so it has no box.
 const selectable = () => rows.slice(1).filter(boxOf);
 
 export const selectedRows = () => selectable().filter((row) => selected.has(row.dataset.row));
@@ -20,6 +21,7 @@ export const currentCell = () => current;
 
 export function focusCell(cell, options) {
   if (!cell) return;
+  unfold(cell.parentElement);
   if (current !== cell) current?.removeAttribute("tabindex");
   current = cell;
   cell.tabIndex = 0;
@@ -39,7 +41,12 @@ export function findRow(target) {
 
 export function select(chosen, on) {
   for (const row of chosen.filter((each) => each !== rows[0] && boxOf(each))) {
-    selected[on ? "add" : "delete"](row.dataset.row);
+    if (on) {
+      unfold(row);
+      selected.add(row.dataset.row);
+    } else {
+      selected.delete(row.dataset.row);
+    }
     row.ariaSelected = on ? "true" : null;
     boxOf(row).checked = on;
   }
@@ -110,14 +117,21 @@ grid.addEventListener("keydown", (event) => {
     if (event.shiftKey) select(rows.slice(Math.min(index, to), Math.max(index, to) + 1), true);
   } else if (event.key === "ArrowLeft") move(index, cell.cellIndex - 1);
   else if (event.key === "ArrowRight") move(index, cell.cellIndex + 1);
-  else if (event.key === "Home") move(command ? 1 : index, command ? cell.cellIndex : 0);
-  else if (event.key === "End") move(command ? Infinity : index, command ? cell.cellIndex : Infinity);
+  else if (event.key === "Home" && command) move(1);
+  else if (event.key === "Home") move(index, 0);
+  else if (event.key === "End" && command) move(Infinity);
+  else if (event.key === "End") move(index, Infinity);
   else if (event.key === "Enter" || event.key === "F2") activate(cell);
   else if (event.key === " ") toggle(row, event.shiftKey);
   else if (event.key === "Escape") selectAll(false);
   else if (event.key === "a" && command && boxOf(rows[0])) selectAll(true);
   else return;
   event.preventDefault();
+});
+
+grid.addEventListener("click", ({ target }) => {
+  const fold = target.closest(".fold");
+  if (fold) focusCell(fold.nextElementSibling.cells[0], { stay: true });
 });
 
 document.getElementById("clear-selection").addEventListener("click", () => {
@@ -135,12 +149,21 @@ grid.addEventListener("table:replacing", () => {
   };
 });
 
+// Return the cell that was being worked on, or else the first that can be edited.
+function cellToResume() {
+  if (!place) {
+    const column = grid.tHead.querySelector("[data-set]")?.parentElement.cellIndex ?? 0;
+    return (rows[1] ?? rows[0]).cells[column];
+  }
+  const same = place.target && findRow(place.target);
+  const row = same || rows[place.index] || rows.at(-1);
+  return row.cells[place.column] ?? row.cells[0];
+}
+
 function takeStock() {
   rows = [grid.tHead.rows[0], ...grid.querySelectorAll("tr[data-row]")];
-  const row = place && ((place.target && findRow(place.target)) || rows[place.index] || rows.at(-1));
-  const first = grid.tHead.querySelector("[data-set]")?.parentElement.cellIndex ?? 0;
-  const cell = row ? (row.cells[place.column] ?? row.cells[0]) : (rows[1] ?? rows[0]).cells[first];
-  focusCell(cell, { silently: !place?.focused, stay: true });
+  unfoldAgain();
+  focusCell(cellToResume(), { silently: !place?.focused, stay: true });
   // What a filter hides is no longer selected: an edit reaches only rows that can be seen.
   const still = selectedRows();
   selected.clear();

@@ -6,7 +6,7 @@ from typing import Any, Literal
 
 from django.core import signing
 from django.http import HttpRequest, HttpResponseBase, JsonResponse, QueryDict
-from django.shortcuts import redirect
+from django.shortcuts import get_object_or_404, redirect
 from django.urls import reverse
 
 from agencies.models import Membership
@@ -23,7 +23,7 @@ from plans.domain.errors import RuncardError
 from plans.domain.responses import FOLLOW, responder_name, value_from_json, value_to_json
 from plans.domain.rules import EVERY_ZONE, Cell
 from plans.domain.targets import Target, chain, parse_target
-from plans.models import Proposal
+from plans.models import Plan, Proposal
 from plans.views.access import View, status_of, system_view
 from plans.views.table.editor import in_few_words, read_rows
 from plans.views.table.response_form import read_parts
@@ -71,9 +71,20 @@ def start_urgent(request: HttpRequest, member: Membership) -> HttpResponseBase:
     proposal = Proposal.objects.current_draft(member)
     if proposal is None or not proposal.urgent:
         proposal = drafts.start_proposal(by=member, urgent=True)
+    return _to_table(request, proposal)
+
+
+@system_view(Permission.MANAGE, "POST")
+def start_amendment(request: HttpRequest, member: Membership, number: int) -> HttpResponseBase:
+    """Open the table, with its filters, on a draft that amends this temporary plan."""
+    plan = get_object_or_404(Plan.objects.of(member.system), number=number)
+    return _to_table(request, drafts.start_proposal(by=member, amends=plan))
+
+
+def _to_table(request: HttpRequest, draft: Proposal) -> HttpResponseBase:
     query = request.GET.copy()
-    query["draft"] = str(proposal.number)
-    return redirect(reverse("table", args=[member.system.slug], query=query))
+    query["draft"] = str(draft.number)
+    return redirect(reverse("table", args=[draft.system.slug], query=query))
 
 
 def _read_edit(data: QueryDict) -> RowEdit:

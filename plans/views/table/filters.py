@@ -40,8 +40,21 @@ class Filters:
 
     @property
     def narrows(self) -> bool:
-        checked = self.deviations or self.changed or self.findings
-        return bool(self.q or self.level or self.agency or checked) or self.protocol is not None
+        by_answers = self.agency or self.deviations or self.changed or self.findings
+        return self.names_codes or bool(by_answers)
+
+    @property
+    def names_codes(self) -> bool:
+        return bool(self.q or self.level) or self.protocol is not None
+
+    @property
+    def named_protocol(self) -> int | None:
+        """Return the protocol that was chosen, or typed alone or with a level."""
+        return self.start[0] if self.start else self.protocol
+
+    @property
+    def only_call_types(self) -> bool:
+        return self.protocol == 0 or bool(self.code and self.code.local)
 
     @property
     def looks_like_code(self) -> bool:
@@ -80,21 +93,33 @@ def _start_of_code(text: str) -> tuple[int, str] | None:
     return (code.protocol, code.level) if code and code.number == 1 else None
 
 
+def _read_protocol(text: str) -> int | None:
+    if not re.fullmatch(r"[0-9]{0,3}", text):
+        raise RuncardError(f"“{shorten(text)}” is not a protocol's number.")
+    return int(text) if text else None
+
+
+def _read_level(text: str) -> str:
+    if text and text.upper() not in LEVEL_SPELLINGS:
+        levels = ", ".join(LEVELS.values())
+        raise RuncardError(f"Unknown level “{shorten(text)}”. The levels are: {levels}.")
+    return LEVEL_SPELLINGS.get(text.upper(), "")
+
+
+def _read_agency(content: Content, text: str) -> str:
+    agencies = {code.casefold(): code for code in content.agencies}
+    if text and text.casefold() not in agencies:
+        raise RuncardError(f"This plan has no fire agency “{shorten(text)}”.")
+    return agencies.get(text.casefold(), "")
+
+
 def read_filters(content: Content, query: QueryDict) -> Filters:
-    q, protocol, level, agency, zone = (
-        " ".join(query.get(name, "").split())
-        for name in ("q", "protocol", "level", "agency", "zone")
-    )
+    def typed(name: str) -> str:
+        return " ".join(query.get(name, "").split())
+
+    q, zone = typed("q"), typed("zone")
     if len(q) > _LONGEST_SEARCH:
         raise RuncardError(f"A search can have {_LONGEST_SEARCH} characters at most.")
-    if not re.fullmatch(r"[0-9]{0,3}", protocol):
-        raise RuncardError(f"“{shorten(protocol)}” is not a protocol's number.")
-    if level and level.upper() not in LEVEL_SPELLINGS:
-        levels = ", ".join(LEVELS.values())
-        raise RuncardError(f"Unknown level “{shorten(level)}”. The levels are: {levels}.")
-    agencies = {code.casefold(): code for code in content.agencies}
-    if agency and agency.casefold() not in agencies:
-        raise RuncardError(f"This plan has no fire agency “{shorten(agency)}”.")
     code = typed_code(content, q)
 
     def checked(name: str) -> bool:
@@ -106,9 +131,9 @@ def read_filters(content: Content, query: QueryDict) -> Filters:
         q=q,
         code=code,
         start=None if code else _start_of_code(q),
-        protocol=int(protocol) if protocol else None,
-        level=LEVEL_SPELLINGS.get(level.upper(), ""),
-        agency=agencies.get(agency.casefold(), ""),
+        protocol=_read_protocol(typed("protocol")),
+        level=_read_level(typed("level")),
+        agency=_read_agency(content, typed("agency")),
         deviations=checked("deviations"),
         changed=checked("changed"),
         findings=checked("findings"),

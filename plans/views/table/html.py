@@ -1,84 +1,64 @@
 """The table's body as HTML. A template loop over thousands of cells would take seconds."""
 
-from collections.abc import Mapping
-from functools import cached_property, lru_cache
+from functools import cached_property
 from html import escape
+from itertools import groupby
+from typing import NamedTuple
+from urllib.parse import quote
 from zlib import crc32
 
 from django.utils.safestring import SafeString, mark_safe
 
-from plans.domain.comparing.diff import DOWN, OTHER, UP, answer_for, direction
 from plans.domain.drafting.edit_tokens import Snapshots
-from plans.domain.resolution import Answer
-from plans.domain.responses import FIRST_RESPONSE, STANDARD_RESPONDERS, Response
 from plans.domain.targets import Target
-from plans.views.chips import response_chip
-from plans.views.table.presenter import Group, Line, Sheet, deviates, has_own_rule
+from plans.views.table._cells import FOLLOWS as FOLLOWS
+from plans.views.table._cells import OWN as OWN
+from plans.views.table._cells import STANDING_MARK, ZONES_MARK, CellLook, CellLooks, cell_html, mark
+from plans.views.table.presenter import Group, Sheet, TableLine
 
 # Stands for the code in the address of a code's page.
 CODE_SLOT = "CODE-SLOT"
-FOLLOWS, OWN = "follows", "own"
 _SHORT_NAME = 12
+# A run of this many alike rows shows its first row alone until it is opened.
+_LONG_RUN = 6
 
 
-def _mark(kind: str, sign: str, meaning: str) -> str:
-    meaning = escape(meaning)
-    return f'<span class="{kind}" role="img" aria-label="{meaning}" title="{meaning}">{sign}</span>'
+class _Drawn(NamedTuple):
+    line: TableLine
+    cells: list[CellLook]
+    findings: str
 
-
-_DEVIATIONS = {
-    UP: _mark("way", "▲", "Deviation: more than first response"),
-    DOWN: _mark("way", "▼", "Deviation: less than first response"),
-    OTHER: _mark("way", "≠", "Deviation: other than first response"),
-}
-_STANDING = _mark("mark standing", "S", "Sent by a standing rule")
-_ZONES = _mark("mark zones", "Z", "Differs in another zone")
-
-
-@lru_cache(maxsize=4096)
-def _cell(
-    response: Response | None,
-    mode: str,
-    covered: bool,
-    role: str,
-    marks: str,
-    was: str | None,
-) -> str:
-    """One `<td>`. A table has thousands, but only a few dozen that differ."""
-    classes = []
-    if response is None:
-        classes.append("quiet")
-        text = "follows" if role == FOLLOWS else "no default"
-    elif role == FOLLOWS:
-        classes.append("quiet")
-        text = escape(response.priority) + (" if…" if response.only_if else "")
-    else:
-        text = response_chip(response, mode, covered)
-        if role in _DEVIATIONS:
-            classes.append("deviation")
-            text = text.replace("<b>", f"{_DEVIATIONS[role]}<b>", 1)
-    if marks:
-        classes.append("marked")
-    if response and not covered:
-        classes.append("gap")
-    if was is not None:
-        classes.append("changed")
-        marks += f"<small>{escape(was)}</small>" if was else ""
-    attribute = f' class="{" ".join(classes)}"' if classes else ""
-    return f"<td{attribute}>{text}{marks}</td>"
+    @property
+    def likeness(self) -> object:
+        """Return what the rows of one run share. A gap, a change or a default joins no run."""
+        if self.line.row is None or any(cell.needs_attention for cell in self.cells):
+            return self.line
+        return (self.line.code.level, self.cells, bool(self.findings))
 
 
 class Grid:
-    """`code_url` holds CODE_SLOT. With `editable`, rows carry their tokens and can be selected."""
+    """Draws a sheet. `code_url` and `level_url` hold CODE_SLOT.
 
-    def __init__(self, sheet: Sheet, *, code_url: str = "", editable: bool = False) -> None:
+    With `editable`, rows carry their tokens and can be selected. With `folding`, long runs of alike
+    rows are marked for the page's script to fold.
+    """
+
+    def __init__(
+        self,
+        sheet: Sheet,
+        *,
+        code_url: str = "",
+        level_url: str = "",
+        editable: bool = False,
+        folding: bool = False,
+    ) -> None:
         self.sheet = sheet
         self._code_url = escape(code_url)
+        self._level_url = escape(level_url)
         self._snapshots = Snapshots(sheet.content) if editable else None
-        self._notes: dict[str, int] = {}
-        content, shown = sheet.content, sheet.filters.zone
-        varies = len(content.zones) > 1 and (content.standing or any(c.zone for c in content.rules))
-        self._other_zones = [zone for zone in content.zones if varies and zone != shown]
+        self._folding = folding and not (sheet.filters.narrows or sheet.filters.by_calls)
+        self._looks = CellLooks(sheet)
+        self._width = 2 + bool(sheet.volumes) + len(sheet.responders)
 
     @cached_property
     def body(self) -> SafeString:
@@ -86,7 +66,7 @@ class Grid:
 
     @property
     def shape(self) -> str:
-        """Classes by which the stylesheet shares out the width."""
+        """Return the classes by which the stylesheet shares out the width."""
         sheet = self.sheet
         fits = {
             "bare": not sheet.has_descriptors,
@@ -97,22 +77,23 @@ class Grid:
 
     @property
     def notes(self) -> list[str]:
-        """The footnotes, in the order of their numbers."""
-        return list(self._notes) if self.body else []
+        """Return the footnotes, in the order of their numbers."""
+        return list(self._looks.notes) if self.body else []
 
     @property
     def legend(self) -> set[str]:
-        """The marks that this table uses."""
+        """Return the marks that this table uses."""
         signs = {
             "quiet": '"quiet',
             "deviation": '"way"',
             "gap": "<i>",
             "conditional": ' conditional"',
-            "standing": _STANDING,
-            "zones": _ZONES,
+            "standing": STANDING_MARK,
+            "zones": ZONES_MARK,
             "note": "<sup",
-            "changed": 'changed">',
+            "changed": 'changed"',
             "finding": '"mark finding"',
+            "fold": '<tr class="fold">',
         }
         return {name for name, sign in signs.items() if sign in self.body}
 
@@ -120,115 +101,75 @@ class Grid:
         return self._snapshots.token(target) if self._snapshots else ""
 
     def _group(self, group: Group) -> str:
-        width = 2 + bool(self.sheet.volumes) + len(self.sheet.responders)
         rows = [
-            f'<tr class="protocol"><th colspan="{width}" scope="rowgroup">'
+            f'<tr class="protocol"><th colspan="{self._width}" scope="rowgroup">'
             f"<span>{escape(group.heading)}</span></th></tr>"
         ]
         level = group.lines[0].code.level
-        for line in group.lines:
-            rows.append(self._row(line, line.code.level != level and group.key.startswith("p")))
-            level = line.code.level
+        for _, run in groupby(map(self._drawn, group.lines), key=lambda each: each.likeness):
+            first, *rest = run
+            starts_level = first.line.code.level != level and group.key.startswith("p")
+            level = first.line.code.level
+            rows.append(self._row(first, "level" if starts_level else ""))
+            rows += self._rest_of_run(rest)
         html = "".join(rows)
         # After an edit the page replaces only the groups whose version differs.
         return f'<tbody id="{group.key}" data-version="{crc32(html.encode())}">{html}</tbody>'
 
-    def _row(self, line: Line, starts_level: bool) -> str:
-        sheet = self.sheet
+    def _drawn(self, line: TableLine) -> _Drawn:
+        findings = " ".join(each.message for each in self.sheet.findings_on(line))
+        return _Drawn(line, self._looks.of(line), findings)
+
+    def _rest_of_run(self, rest: list[_Drawn]) -> list[str]:
+        if not self._folding or len(rest) + 1 < _LONG_RUN:
+            return [self._row(each) for each in rest]
+        first, last = rest[0].line.code.determinant, rest[-1].line.code.determinant
+        words = escape(f"{len(rest)} more with the same responses: {first} to {last}")
+        button = f'<button type="button" class="link" tabindex="-1">Show {words}</button>'
+        fold = f'<tr class="fold"><td colspan="{self._width}">{button}</td></tr>'
+        return [fold, *(self._row(each, "folded") for each in rest)]
+
+    def _row(self, drawn: _Drawn, kind: str = "") -> str:
+        line = drawn.line
         attributes = f' data-row="{escape(",".join(target.key for target in line.targets))}"'
         if self._snapshots and line.targets:
             attributes += f' data-seen="{self.token(line.targets[0])}"'
-        if kind := ("default" if line.row is None else "level" if starts_level else ""):
+        if not self.sheet.is_counted(line):
+            kind = "default"
+        if kind:
             attributes += f' class="{kind}"'
         text = escape(line.text)
         if line.detail:
             text += f" <small>{escape(line.detail)}</small>"
-        calls = ""
-        if sheet.volumes:
-            count = sheet.calls(line)
-            shown = f"{count:,.0f}" if count >= 1 else "&lt;1" if count else ""
-            calls = f'<td class="calls">{shown}</td>'
-        head = self._row_head(line)
-        return f"<tr{attributes}>{head}<td>{text}</td>{calls}{self._cells(line)}</tr>"
+        cells = "".join(map(cell_html, drawn.cells))
+        return f"<tr{attributes}>{self._head(drawn)}<td>{text}</td>{self._calls(line)}{cells}</tr>"
 
-    def _row_head(self, line: Line) -> str:
-        row, label = line.row, escape(line.label)
-        if row is None:
-            return f'<th scope="row">{label}</th>'
-        name, _, suffixes = label.partition(" ")
-        if self._code_url:
-            url = self._code_url.replace(CODE_SLOT, str(line.code))
+    def _calls(self, line: TableLine) -> str:
+        if not self.sheet.volumes:
+            return ""
+        count = self.sheet.calls(line)
+        if count >= 1:
+            return f'<td class="calls">{count:,.0f}</td>'
+        return '<td class="calls">&lt;1</td>' if count else '<td class="calls"></td>'
+
+    def _url(self, line: TableLine) -> str:
+        if line.row:
+            return self._code_url.replace(CODE_SLOT, quote(str(line.code)))
+        if line.is_default:
+            return self._level_url.replace(CODE_SLOT, line.targets[0].key)
+        return ""
+
+    def _head(self, drawn: _Drawn) -> str:
+        line, label = drawn.line, escape(drawn.line.label)
+        name, suffixes = label, ""
+        if line.row and line.row.is_split:
+            name, _, suffixes = label.partition(" ")
+        if url := self._url(line):
             name = f'<a href="{url}" tabindex="-1">{name}</a>'
-        if self._snapshots:
+        if self._snapshots and self.sheet.is_counted(line):
             name = f'<input type="checkbox" tabindex="-1" aria-label="Select {label}">{name}'
-        if findings := self.sheet.findings_on(line):
-            name += _mark("mark finding", "!", " ".join(each.message for each in findings))
+        if drawn.findings:
+            name += mark("mark finding", "!", drawn.findings)
         if suffixes:
             name += f" <small>{suffixes}</small>"
         return f'<th scope="row">{name}</th>'
-
-    def _cells(self, line: Line) -> str:
-        sheet = self.sheet
-        zone = sheet.filters.zone
-        answers = sheet.content.resolve(line.code, zone)
-        elsewhere = [sheet.content.resolve(line.code, other) for other in self._other_zones]
-        elsewhere = [each for each in elsewhere if each != answers]
-        earlier = sheet.before.resolve(line.code, zone) if sheet.before else answers
-        earlier = answers if earlier == answers else earlier
-        is_default = line.row is None and bool(line.targets)
-        first, cells = answers[FIRST_RESPONSE], []
-        # Most cells are districts that follow, and those of one row are all alike.
-        is_plain, following = not elsewhere and earlier is answers, ""
-        for responder in sheet.responders:
-            answer = answers[responder]
-            if following and answer is first:
-                cells.append(following)
-                continue
-            role = self._role(responder, answers)
-            # The fallback's note is given once, on its own line.
-            is_noted = role != FOLLOWS and (answer.covered or not line.targets)
-            marks = self._note(answer.response.note) if is_noted else ""
-            if answer.source == "standing":
-                marks += _STANDING
-            if elsewhere and any(
-                other.outcome != answer.outcome and (role != FOLLOWS or has_own_rule(other))
-                for other in (each[responder] for each in elsewhere)
-            ):
-                marks += _ZONES
-            was = None
-            old = answer_for(earlier, responder)
-            if old is not answer and old.outcome != answer.outcome:
-                is_along = role == FOLLOWS and not has_own_rule(old)
-                was = "" if is_along else _what_it_was(old, answer)
-            if is_default and not answer.covered:
-                cells.append(_cell(None, "", True, role, "", was))
-            else:
-                cells.append(_cell(answer.response, answer.mode, answer.covered, role, marks, was))
-            if is_plain and role == FOLLOWS and answer is first:
-                following = cells[-1]
-        return "".join(cells)
-
-    def _role(self, responder: str, answers: Mapping[str, Answer]) -> str:
-        if responder in STANDARD_RESPONDERS:
-            return OWN
-        answer, first = answers[responder], answers[FIRST_RESPONSE]
-        if not has_own_rule(answer):
-            return FOLLOWS
-        return direction(first, answer, self.sheet.content) if deviates(answer, first) else OWN
-
-    def _note(self, note: str) -> str:
-        if not note:
-            return ""
-        number = self._notes.setdefault(note, len(self._notes) + 1)
-        link = f'<a href="#note-{number}" tabindex="-1" aria-label="Note {number}">{number}</a>'
-        return f'<sup title="{escape(note)}">{link}</sup>'
-
-
-def _what_it_was(old: Answer, new: Answer) -> str:
-    if not old.covered and new.covered:
-        return "was not covered"
-    if old.response.label != new.response.label:
-        return f"was {old.response.label}"
-    if old.mode != new.mode:
-        return f"was {old.mode}"
-    return "note changed" if old.response != new.response else "rule removed"

@@ -17,7 +17,6 @@ from plans.domain.drafting.row_edits import stated
 from plans.domain.errors import RuncardError
 from plans.domain.responses import FOLLOW, responder_name
 from plans.domain.rules import Cell, narrowest
-from plans.domain.targets import chain
 from plans.domain.times import UnclearTime
 from plans.views.access import status_of, system_view
 from plans.views.advice.marks import calls_are_synthetic
@@ -47,19 +46,9 @@ class Drafted(NamedTuple):
 @system_view(Permission.READ_PLANS)
 def table(request: HttpRequest, member: Membership) -> HttpResponse:
     query = request.GET.copy()
-    error: RuncardError | None = None
-    try:
-        showing = read_showing(member, query)
-    except RuncardError as refusal:
-        # The filters stay on the page, so that a date can be corrected.
-        error = refusal
-        query.pop("at", None)
-        try:
-            showing = read_showing(member, query)
-        except RuncardError:
-            if member.system.plans.exists():
-                raise
-            return render(request, "table/unpublished.html")
+    showing, error = _read_version(member, query)
+    if showing is None:
+        return render(request, "table/unpublished.html")
     content = showing.content
     try:
         filters = read_filters(content, query)
@@ -73,8 +62,13 @@ def table(request: HttpRequest, member: Membership) -> HttpResponse:
         showing.findings(),
         showing.volumes(filters.zone if filters.zone_chosen else ""),
     )
-    code_url = showing.code_url(CODE_SLOT, filters.zone)
-    grid = Grid(sheet, code_url=code_url, editable=showing.editable)
+    grid = Grid(
+        sheet,
+        code_url=showing.code_url(CODE_SLOT, filters.zone),
+        level_url=showing.level_url(CODE_SLOT, filters.zone),
+        editable=showing.editable,
+        folding=True,
+    )
     drafted = _drafted(showing, grid)
     context = {
         **version_context(query, showing),
@@ -90,8 +84,27 @@ def table(request: HttpRequest, member: Membership) -> HttpResponse:
     return render(request, "table/table.html", context, status=status_of(error) if error else 200)
 
 
+def _read_version(
+    member: Membership, query: QueryDict
+) -> tuple[Showing | None, RuncardError | None]:
+    """Return the version to show, and what was wrong with the time asked for, if anything.
+
+    A bad time is taken out of `query`: the filters stay on the page, so that it can be corrected.
+    """
+    try:
+        return read_showing(member, query), None
+    except RuncardError as refusal:
+        query.pop("at", None)
+        try:
+            return read_showing(member, query), refusal
+        except RuncardError:
+            if member.system.plans.exists():
+                raise
+            return None, None
+
+
 def _drafted(showing: Showing, grid: Grid) -> list[Drafted]:
-    """The first of the draft's changes, with a determinant's suffixes that change alike as one."""
+    """Return the draft's first changes, with a determinant's suffixes that change alike as one."""
     content, base = showing.content, showing.base or showing.content
     settings = [
         Drafted(
@@ -108,7 +121,7 @@ def _drafted(showing: Showing, grid: Grid) -> list[Drafted]:
     for change in in_order(showing.changes):
         if isinstance(change, RuleChange):
             cell = change.cell
-            target = chain(cell.target)[cell.target.suffix is not None]
+            target = cell.target._replace(suffix=None)
             key = (cell._replace(target=target), stated(base, cell), change.after)
             if key not in alike and len(alike) == _LISTED_CHANGES:
                 break
@@ -118,7 +131,8 @@ def _drafted(showing: Showing, grid: Grid) -> list[Drafted]:
         cell = cells[0]
         title = f"{responder_name(cell.responder)} on "
         title += in_few_words(content, [each.target for each in cells])
-        title += f" in {content.zones.get(cell.zone, cell.zone)}" if cell.zone else ""
+        if cell.zone:
+            title += f" in {content.zones.get(cell.zone, cell.zone)}"
         keys = "\n".join(each.key for each in cells)
         return Drafted(
             keys, title, _says(base, cell), _says(content, cell), grid.token(cell.target)
@@ -136,7 +150,7 @@ def _says(content: Content, cell: Cell) -> str:
 
 @system_view(Permission.READ_PLANS)
 def search(request: HttpRequest, member: Membership) -> HttpResponseBase:
-    """A code leads to its page, and anything else to the table."""
+    """Lead from a code to its page, and from anything else to the table."""
     system, text = member.system, request.GET.get("q", "").strip()
     plan = plan_shown(system)
     code = typed_code(plan.content, text) if plan else None

@@ -1,7 +1,7 @@
 """The rows and columns that a plan and some filters give."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any, NamedTuple
@@ -18,7 +18,7 @@ from plans.domain.targets import Target, target_order
 from plans.views.table.filters import Filters
 
 
-class Line(NamedTuple):
+class TableLine(NamedTuple):
     # What an edit sets. The fallback's line has none.
     targets: Sequence[Target]
     # The code whose answers it shows.
@@ -30,11 +30,15 @@ class Line(NamedTuple):
     # What its suffixes mean.
     detail: str = ""
 
+    @property
+    def is_default(self) -> bool:
+        return self.row is None and bool(self.targets)
+
 
 class Group(NamedTuple):
     key: str
     heading: str
-    lines: list[Line]
+    lines: list[TableLine]
 
 
 def has_own_rule(answer: Answer) -> bool:
@@ -68,8 +72,15 @@ class Sheet:
 
     @property
     def columns(self) -> list[tuple[str, str]]:
-        """Each responder, with its full name if it is a fire agency."""
+        """Return each responder, with its full name if it is a fire agency."""
         return [(each, self.content.agencies.get(each, "")) for each in self.responders]
+
+    @cached_property
+    def by_level(self) -> bool:
+        """Return whether the plan has no code list, so that its level rules are the table."""
+        listed = self.content.code_list.determinants
+        has_defaults = bool(self._set_defaults) or self.filters.defaults
+        return has_defaults and all(code.local for code in listed)
 
     @property
     def has_descriptors(self) -> bool:
@@ -78,13 +89,26 @@ class Sheet:
 
     @property
     def zone_name(self) -> str:
-        """Empty where there is only one zone."""
+        """Return the name of the zone in view, or nothing where there is only one."""
         zones = self.content.zones
         return zones[self.filters.zone] if len(zones) > 1 else ""
 
     @property
+    def zone_choices(self) -> list[tuple[str, str, bool]]:
+        """Return each zone's value in the address, its label, and whether it is in view."""
+        choices = []
+        for slug, name in self.content.zones.items():
+            is_shown = slug == self.filters.zone
+            if slug != self.content.default_zone:
+                choices.append((slug, name, is_shown))
+            else:
+                value = slug if is_shown and self.filters.zone_chosen else ""
+                choices.append((value, f"{name} (default)", is_shown))
+        return choices
+
+    @property
     def modes(self) -> list[tuple[str, str, str]]:
-        """For the legend: the priorities of each mode, the mode, and what it means."""
+        """Return, for the legend, the priorities of each mode, the mode, and what it means."""
         ranked = sorted(self.content.priorities.values(), key=lambda priority: -priority.rank)
         names = {mode: ", ".join(p.name for p in ranked if p.mode == mode) for mode in MODES}
         return [(names[mode], mode, meaning) for mode, meaning in MODES.items() if names[mode]]
@@ -92,6 +116,11 @@ class Sheet:
     @cached_property
     def sections(self) -> list[Section]:
         return table_sections(self.content, also=[self.before] if self.before else [])
+
+    @property
+    def protocols(self) -> list[Section]:
+        """Return the protocols that have codes or rules of their own, local call types last."""
+        return self._sections_with(target.protocol for target in self._set_defaults)
 
     @cached_property
     def groups(self) -> list[Group]:
@@ -101,23 +130,26 @@ class Sheet:
             if lines := [line for line in matching if line and self._shows(line)]:
                 groups.append(group._replace(lines=lines))
         if self.filters.by_calls and self.volumes:
-            lines = [line for group in groups for line in group.lines if line.row]
-            lines.sort(key=self.calls, reverse=True)
-            return [Group("calls", "Most calls first", lines)] if lines else []
+            return self._busiest_first(groups)
         return groups
 
-    @property
+    def is_counted(self, line: TableLine) -> bool:
+        """Return whether the line is one of the table's own rows, which can be selected."""
+        return line.row is not None or (self.by_level and line.is_default)
+
+    @cached_property
     def count(self) -> int:
-        return sum(line.row is not None for group in self.groups for line in group.lines)
+        return sum(self.is_counted(line) for group in self.groups for line in group.lines)
 
-    @property
+    @cached_property
     def total(self) -> int:
-        return sum(len(section.rows) for section in self.sections)
+        rows = sum(len(section.rows) for section in self.sections)
+        return rows + len(self._defaults) if self.by_level else rows
 
-    def calls(self, line: Line) -> float:
+    def calls(self, line: TableLine) -> float:
         return sum(self.volumes[code] for code in self._within(line, self._with_calls))
 
-    def findings_on(self, line: Line) -> list[Finding]:
+    def findings_on(self, line: TableLine) -> list[Finding]:
         found = (f for code in self._within(line, self._with_findings) for f in self.findings[code])
         return list({finding.message: finding for finding in found}.values())
 
@@ -129,44 +161,70 @@ class Sheet:
     def _with_findings(self) -> Mapping[Code, list[Code]]:
         return _by_determinant(self.findings)
 
-    def _within(self, line: Line, index: Mapping[Code, list[Code]]) -> list[Code]:
+    def _within(self, line: TableLine, index: Mapping[Code, list[Code]]) -> list[Code]:
         row = line.row
-        codes = index.get(row.determinant, []) if row else []
-        return [code for code in codes if code in row.codes] if row and row.is_split else codes
+        if row is None:
+            return []
+        codes = index.get(row.determinant, [])
+        return [code for code in codes if code in row.codes] if row.is_split else codes
+
+    def _busiest_first(self, groups: list[Group]) -> list[Group]:
+        lines = [line for group in groups for line in group.lines if self.is_counted(line)]
+        lines.sort(key=self.calls, reverse=True)
+        return [Group("calls", "Most calls first", lines)] if lines else []
+
+    @cached_property
+    def _set_defaults(self) -> set[Target]:
+        contents = (self.content, self.before) if self.before else (self.content,)
+        targets = {cell.target for content in contents for cell in content.rules}
+        return {target for target in targets if target.code is None}
+
+    @cached_property
+    def _defaults(self) -> list[Target]:
+        """Return the levels, and the protocols' levels, that get a line."""
+        defaults = set(self._set_defaults)
+        if self.filters.defaults or self.by_level:
+            defaults |= {Target(level) for level in LEVELS}
+        if self.filters.defaults:
+            codes = (code for code in self.content.determinants if not code.local)
+            defaults |= {Target(code.level, code.protocol) for code in codes}
+        if self.by_level and self.filters.named_protocol:
+            # With no code list, naming a protocol is the way to give it rules of its own.
+            defaults |= {Target(level, self.filters.named_protocol) for level in LEVELS}
+        return sorted(defaults, key=target_order)
+
+    def _sections_with(self, protocols: Iterable[int | None]) -> list[Section]:
+        sections = {section.protocol: section for section in self.sections}
+        for protocol in protocols:
+            if protocol is not None and protocol not in sections:
+                title = self.content.code_list.protocols.get(protocol, "")
+                sections[protocol] = Section(protocol, title, [])
+        return sorted(sections.values(), key=lambda each: (each.protocol == 0, each.protocol))
 
     def _all_groups(self) -> Iterator[Group]:
-        content, filters = self.content, self.filters
-        defaults = {
-            cell.target
-            for each in (content, self.before or content)
-            for cell in each.rules
-            if cell.target.number is None and not cell.target.local
-        }
-        if filters.defaults:
-            defaults |= {Target(level) for level in LEVELS}
-            defaults |= {Target(c.level, c.protocol) for c in content.determinants if not c.local}
-        by_protocol: dict[int | None, list[Line]] = defaultdict(list)
-        for target in sorted(defaults, key=target_order):
+        filters = self.filters
+        defaults: dict[int | None, list[TableLine]] = defaultdict(list)
+        for target in self._defaults:
             if filters.admits(target.protocol, target.level):
-                by_protocol[target.protocol].append(_default_line(target))
-        if filters.protocol != 0 and not (filters.code and filters.code.local):
-            yield Group("levels", "Level defaults", by_protocol[None])
-        sections = {section.protocol: section for section in self.sections}
-        named = {*filter(None, by_protocol), *([filters.code.protocol] if filters.code else [])}
-        for protocol in sorted({*sections, *named}, key=lambda number: (number == 0, number)):
-            title = content.code_list.protocols.get(protocol, "")
-            section = sections.get(protocol) or Section(protocol, title, [])
-            rows = (r for r in self._rows(section) if filters.admits(protocol, r.codes[0].level))
-            lines = [*by_protocol[protocol], *map(self._line, rows)]
-            if by_protocol[protocol]:
-                lines.sort(key=lambda line: target_order(line.targets[0])[:4])
-            yield Group(f"p{protocol}", section.heading, lines)
-        if content.fallback and not filters.q and filters.protocol is None and not filters.level:
-            line = Line((), ANY_OTHER, "Any other", "A code that nothing above covers")
+                defaults[target.protocol].append(_default_line(target))
+        if not filters.only_call_types:
+            yield Group("levels", "By level" if self.by_level else "Level defaults", defaults[None])
+        for section in self._sections_with([*defaults, filters.code and filters.code.protocol]):
+            yield self._protocol_group(section, defaults[section.protocol])
+        if self.content.fallback and not filters.names_codes:
+            line = TableLine((), ANY_OTHER, "Any other", "A code that nothing above covers")
             yield Group("fallback", "Fallback", [line])
 
+    def _protocol_group(self, section: Section, defaults: list[TableLine]) -> Group:
+        admits = self.filters.admits
+        rows = (row for row in self._rows(section) if admits(section.protocol, row.codes[0].level))
+        lines = [*defaults, *map(self._line, rows)]
+        if defaults:
+            lines.sort(key=lambda line: target_order(line.targets[0])[:4])
+        return Group(f"p{section.protocol}", section.heading, lines)
+
     def _rows(self, section: Section) -> list[Row]:
-        """A code that is searched for has a row to itself, listed or not."""
+        """Return the section's rows. A code that is searched for has its own, listed or not."""
         code = self.filters.code
         if code is None:
             return section.rows
@@ -177,7 +235,7 @@ class Sheet:
             return rows
         return [Row((code,), bool(code.suffix), self.content.code_list.descriptor(code))]
 
-    def _line(self, row: Row) -> Line:
+    def _line(self, row: Row) -> TableLine:
         code, listed = row.codes[0], self.content.code_list
         detail = ""
         if self.filters.code and code.determinant not in listed.determinants:
@@ -189,9 +247,9 @@ class Sheet:
             if self.filters.code == code and code not in self.content.spelled_out(code.determinant):
                 detail = f"Suffix {code.suffix} is not in the code list"
         label = str(code) if code.suffix and len(row.codes) == 1 else row.label
-        return Line(row.targets, code, label, row.descriptor, row, detail)
+        return TableLine(row.targets, code, label, row.descriptor, row, detail)
 
-    def _matching(self, line: Line, heading: str) -> Line | None:
+    def _matching(self, line: TableLine, heading: str) -> TableLine | None:
         """Where the words fit only some suffixes' meanings, a line for just those suffixes."""
         words = self.filters.words
         if not words:
@@ -212,7 +270,7 @@ class Sheet:
         )
         return self._line(Row(codes, True, row.descriptor)) if codes else None
 
-    def _shows(self, line: Line) -> bool:
+    def _shows(self, line: TableLine) -> bool:
         filters = self.filters
         if filters.deviations:
             answers = self.content.resolve(line.code, filters.zone)
@@ -222,7 +280,7 @@ class Sheet:
             return False
         return not filters.changed or self._is_changed(line)
 
-    def _is_changed(self, line: Line) -> bool:
+    def _is_changed(self, line: TableLine) -> bool:
         before = self.before
         return before is not None and any(
             answer_for(before.resolve(line.code, zone), responder).outcome
@@ -239,9 +297,11 @@ def _by_determinant(codes: Mapping[Code, Any]) -> Mapping[Code, list[Code]]:
     return found
 
 
-def _default_line(target: Target) -> Line:
+def _default_line(target: Target) -> TableLine:
     level = LEVELS[target.level]
     if target.protocol is None:
-        return Line([target], code_for(target), level, f"Default for every {level} code")
+        return TableLine([target], code_for(target), level, f"Default for every {level} code")
     label = f"{target.protocol:02} {level}"
-    return Line([target], code_for(target), label, f"Default for this protocol's {level} codes")
+    return TableLine(
+        [target], code_for(target), label, f"Default for this protocol's {level} codes"
+    )

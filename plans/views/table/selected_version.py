@@ -22,7 +22,8 @@ from plans.domain.timeline import in_force
 from plans.domain.times import parse_instant, show_instant
 from plans.models import Plan, Proposal
 from plans.models.proposals import OPEN, Status
-from plans.queries.draft_content import base_content, base_plan, proposal_contents
+from plans.queries.draft_content import base_content, base_plan, plan_beneath, proposal_contents
+from plans.queries.periods import current_issue
 from plans.views.advice.marks import findings_by_code, volumes_by_code
 from plans.views.plan_shown import plan_shown
 
@@ -93,6 +94,13 @@ class Showing:
 
     def code_url(self, code: str, zone: str) -> str:
         """Return the address of a code's page, at a time when the plan shown holds."""
+        return self._page_url("code", code, zone)
+
+    def level_url(self, key: str, zone: str) -> str:
+        """Return the same for a level, or a protocol's level, by its target's key."""
+        return self._page_url("level", key, zone)
+
+    def _page_url(self, route: str, name: str, zone: str) -> str:
         at = self.at
         if at is None and self.plan and self.kind in ("scheduled", "past"):
             at = self.plan.effective_from
@@ -101,7 +109,7 @@ class Showing:
             "at": at and at.isoformat(),
         }
         given = {name: value for name, value in query.items() if value}
-        return reverse("code", args=[self.member.system.slug, code], query=given)
+        return reverse(route, args=[self.member.system.slug, name], query=given)
 
 
 def _number(text: str) -> int:
@@ -190,7 +198,7 @@ def _drafted(member: Membership, proposal: Proposal) -> Showing:
         member,
         content,
         "draft",
-        base_plan(member.system, urgent=proposal.urgent) if is_open else None,
+        plan_beneath(proposal) if is_open else None,
         proposal,
         base,
         list(batch.changes),
@@ -216,6 +224,24 @@ def versions(member: Membership) -> list[Version]:
     ]
 
 
+def _amendable(showing: Showing) -> Plan | None:
+    """Return the temporary plan shown, if this person can still amend it."""
+    plan = showing.plan
+    if plan is None or not plan.is_temporary or showing.kind not in ("in-force", "scheduled"):
+        return None
+    return current_issue(plan, timezone.now()) if showing.member.may(Permission.MANAGE) else None
+
+
+def _temporary_over(showing: Showing) -> Plan | None:
+    """Return the temporary plan in force, where the draft being edited would not change it."""
+    if not showing.editable or showing.kind != "draft" or not showing.member.may(Permission.MANAGE):
+        return None
+    if showing.plan and showing.plan.is_temporary:
+        return None
+    now = Plan.objects.of(showing.member.system).at(timezone.now())
+    return now if now and now.is_temporary else None
+
+
 def version_context(query: QueryDict, showing: Showing) -> dict[str, Any]:
     """Return the context of the bar that says which version of the plan a page shows."""
     member = showing.member
@@ -225,6 +251,7 @@ def version_context(query: QueryDict, showing: Showing) -> dict[str, Any]:
     offers_draft = showing.kind != "draft" and not showing.editable and member.may(Permission.DRAFT)
     base = base_plan(member.system) if offers_draft else None
     version = {name: query.get(name, "") for name in VERSION_PARAMETERS if query.get(name)}
+    scheduled_base = base if _is_ahead(base) else None
     return {
         "showing": showing,
         "versions": versions(member),
@@ -232,7 +259,23 @@ def version_context(query: QueryDict, showing: Showing) -> dict[str, Any]:
         "version": version,
         "version_query": urlencode(version),
         "offers_draft": offers_draft,
-        "has_draft": offers_draft and Proposal.objects.current_draft(member),
-        "scheduled_base": base if base and base.effective_from > timezone.now() else None,
-        "from_scheduled": showing.plan and showing.plan.effective_from > timezone.now(),
+        "draft_label": _draft_label(showing, scheduled_base) if offers_draft else "",
+        "amendable": _amendable(showing),
+        "temporary_now": _temporary_over(showing),
+        "scheduled_base": scheduled_base,
+        "from_scheduled": _is_ahead(showing.plan),
     }
+
+
+def _is_ahead(plan: Plan | None) -> bool:
+    return plan is not None and plan.effective_from > timezone.now()
+
+
+def _draft_label(showing: Showing, scheduled_base: Plan | None) -> str:
+    if Proposal.objects.current_draft(showing.member):
+        return "Go to your draft"
+    if scheduled_base and scheduled_base != showing.plan:
+        return f"Draft changes to plan {scheduled_base.number}"
+    if showing.plan and showing.plan.is_temporary:
+        return "Draft changes to the regular plan"
+    return "Draft changes"

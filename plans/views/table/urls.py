@@ -8,6 +8,7 @@ urlpatterns = [
     path("table/edit/", edits.edit, name="table_edit"),
     path("table/undo/", edits.undo, name="table_undo"),
     path("table/urgent/", edits.start_urgent, name="table_urgent"),
+    path("table/amend/<int:number>/", edits.start_amendment, name="table_amend"),
     path("table/settings/", settings.plan_settings, name="plan_settings"),
     path("search/", pages.search, name="search"),
 ]

@@ -12,4 +12,6 @@ SYSTEM = under(
     ("table/settings/?draft={draft}", "F"),
     ("search/?q=fall", MEMBERS),
     ("codes/17A02G/", MEMBERS),
+    ("table/levels/17A/", MEMBERS),
+    action("table/amend/{scheduled}/", STAFF),
 )
