@@ -10,7 +10,7 @@ from agencies.models import Agency, Membership, System, User, Zone
 from agencies.roles import Permission, Role
 from plans.actions.acting import Act, acting, validate
 from plans.actions.deliveries import sync_deliveries
-from plans.domain.drafting.validation import clean_text
+from plans.domain.drafting.validation import clean_hand_off, clean_target_minutes, clean_text
 from plans.domain.errors import NotAllowed, RuncardError
 from plans.domain.lookup import check_announcement
 from plans.domain.responses import FOLLOW, STANDARD_RESPONDERS
@@ -145,22 +145,44 @@ def save_zone(
 
 
 def save_priority(
-    *, by: Membership, name: str, mode: str, rank: int, active: bool = True, reason: str = ""
+    *,
+    by: Membership,
+    name: str,
+    mode: str,
+    rank: int,
+    active: bool = True,
+    reason: str = "",
+    handed_to: str | None = None,
+    target_minutes: Mapping[str, float] | float | None = None,
 ) -> Priority:
-    """Add or change a priority. It enters plans with `mode`; later only a proposal changes that."""
+    """Add or change a priority. A hand-off or target of None stays as it is.
+
+    It enters plans with its mode, hand-off and targets. From then on only a proposal changes them.
+    """
     with acting(by, Permission.MANAGE) as act:
         system = act.system
         priority = system.priorities.filter(name=name.strip()).first() or Priority(system=system)
-        if priority.pk and priority.mode != mode:
-            decided = system.proposals.filter(status__in=[Status.SUBMITTED, Status.APPROVED])
-            plans = read_plans(Plan.objects.of(system)[:1])
-            if decided.exists() or any(priority.name in plan.content.priorities for plan in plans):
-                raise RuncardError(
-                    f"Changing what {priority.name} means would change answers, "
-                    "so it has to be proposed and approved."
-                )
-        fields = {"name": name, "mode": mode, "rank": rank, "active": active}
+        meaning: dict[str, Any] = {"mode": mode}
+        if handed_to is not None:
+            meaning["handed_to"] = clean_hand_off(handed_to) or ""
+        if target_minutes is not None:
+            zones = list(system.zones.values_list("slug", flat=True))
+            meaning["target_minutes"] = clean_target_minutes(target_minutes, zones)
+        if priority.pk and any(getattr(priority, field) != meaning[field] for field in meaning):
+            _check_undecided(priority)
+        fields = {"name": name, **meaning, "rank": rank, "active": active}
         return _save(act, priority, fields, reason)
+
+
+def _check_undecided(priority: Priority) -> None:
+    system = priority.system
+    decided = system.proposals.filter(status__in=[Status.SUBMITTED, Status.APPROVED])
+    plans = read_plans(Plan.objects.of(system)[:1])
+    if decided.exists() or any(priority.name in plan.content.priorities for plan in plans):
+        raise RuncardError(
+            f"Changing what {priority.name} means would change answers, "
+            "so it has to be proposed and approved."
+        )
 
 
 def save_term(
@@ -172,11 +194,23 @@ def save_term(
     rank: int = 0,
     active: bool = True,
     reason: str = "",
+    responder: str = "",
+    care: str = "",
 ) -> Term:
-    """Add or change a level of care, an extra, a referral or a condition."""
+    """Add or change a level of care, an extra, a referral, a condition or a unit type.
+
+    Only a unit type has a `responder` and `care`. They decide answers, so they never change.
+    """
     with acting(by, Permission.MANAGE) as act:
         term = act.system.terms.filter(kind=kind, name=name.strip()).first()
         fields = {"kind": kind, "name": name, "meaning": meaning, "rank": rank, "active": active}
+        if term is None and (responder or care):
+            fields |= {"responder": responder, "care": care}
+        elif term and (responder or care) and (responder, care) != term.unit_type:
+            raise RuncardError(
+                f"Whose unit {term} is, and its level of care, cannot change: that would change "
+                "answers. Retire it and add another."
+            )
         return _save(act, term or Term(system=act.system), fields, reason)
 
 

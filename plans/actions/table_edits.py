@@ -16,11 +16,20 @@ from plans.domain.errors import OutOfDate, RuncardError
 from plans.domain.responses import Response, Value
 from plans.domain.rules import Cell, cell_order
 from plans.domain.settings import describe_setting, get_setting, setting_title
-from plans.models import Proposal
+from plans.models import Proposal, Term
 from plans.models.proposals import Status
 from plans.queries.draft_content import base_content, proposal_contents
 
 _QUOTED = 6
+# Each list of a plan's words, and its kind in `retired_words`.
+WORD_KINDS = {
+    "priorities": "priority",
+    "care": Term.Kind.CARE.value,
+    "extras": Term.Kind.EXTRA.value,
+    "referrals": Term.Kind.REFERRAL.value,
+    "conditions": Term.Kind.CONDITION.value,
+    "unit_types": Term.Kind.UNIT.value,
+}
 
 
 class SourcePage(NamedTuple):
@@ -103,9 +112,7 @@ def retired_words(system: System) -> set[tuple[str, str]]:
 def _words(value: Value | None) -> set[tuple[str, str]]:
     if not isinstance(value, Response):
         return set()
-    lists = {"care": value.care, "extra": value.extras, "referral": value.refer_to}
-    words = {(kind, name) for kind, names in lists.items() for name in names}
-    return words | {("priority", value.priority), ("condition", value.only_if or "")}
+    return {(WORD_KINDS[part.list_name], word) for part, word in value.words()}
 
 
 def _refuse_retired(system: System, pairs: Iterable[tuple[Value | None, Value | None]]) -> None:

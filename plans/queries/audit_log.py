@@ -15,6 +15,7 @@ from plans.domain.rules import Cell
 from plans.domain.targets import Target, targets_of
 from plans.models import Assignment, AuditEvent, Determinant, Override, Proposal, Protocol, Suffix
 from plans.models.changes import read_value
+from plans.models.code_lists import SuffixedCode
 from plans.queries.record_history import ValueChange, value_changes
 
 CODE_LIST_CHANGED = "code_list.changed"
@@ -60,7 +61,7 @@ def list_changes(events: Sequence[AuditEvent], *, added: bool) -> dict[int, list
     found: dict[int, list[RecordChange]] = defaultdict(list)
     if not numbers:
         return found
-    for model in (Protocol, Determinant, Suffix):
+    for model in (Protocol, Determinant, Suffix, SuffixedCode):
         entries = model.history.filter(
             edition__system=events[0].system_id, history_date__in=[at for at, _ in numbers]
         )

@@ -16,6 +16,7 @@ _LABELS = {
     "descriptor": "Wording",
     "district_mode": "Fire districts' plans",
     "mode": "Means",
+    "unused": "Not used here",
 }
 # What every row of one record has alike, or what says nothing to a reader.
 _UNSHOWN = frozenset({"id", "system", "edition", "password", "updated_at"})

@@ -100,8 +100,11 @@ class ListResource(Resource):
         """Put the cells that identify the row into their stored form, or raise RuncardError."""
         raise NotImplementedError
 
+    def exported_columns(self) -> list[str]:
+        return list(self.headings)
+
     def table(self) -> list[list[str]]:
-        dataset = self.export(self.held.values(), export_fields=list(self.headings))
+        dataset = self.export(self.held.values(), export_fields=self.exported_columns())
         return [dataset.headers, *map(list, dataset)]
 
     def get_export_order(self) -> tuple[str, ...]:

@@ -1,3 +1,5 @@
+"""The summary of a member's own district, for Home and Districts."""
+
 from typing import Any
 
 from django import template
@@ -11,7 +13,7 @@ register = template.Library()
 
 @register.inclusion_tag("districts/summary.html", takes_context=True)
 def district_summary(context: template.Context) -> dict[str, Any]:
-    """A district's deviations by level, and the plans ahead that change what it sends."""
+    """Show a district's deviations by level, and the plans ahead that change what it sends."""
     system, district = context["system"], context["member"].district
     plan = plan_shown(system) if district else None
     if plan is None:

@@ -14,7 +14,7 @@ from django.utils.text import slugify
 
 from agencies.models import Membership
 from agencies.roles import Permission
-from plans.domain.codes import Code, local_code, match_code, parse_code, shorten
+from plans.domain.codes import Code, call_type_name, local_code, match_code, parse_code, shorten
 from plans.domain.errors import RuncardError
 from plans.domain.layouts.flat import csv_text
 from plans.models import AuditEvent, Determinant, Plan
@@ -71,11 +71,13 @@ class AuditFilter(forms.Form):
 
     def clean_code(self) -> Code | None:
         text = self.cleaned_data["code"]
-        listed = Determinant.objects.filter(edition__system=self.system, code=text.upper())
+        listed = Determinant.objects.filter(edition__system=self.system, code=call_type_name(text))
+        if not text:
+            return None
         try:
-            if text and not match_code(text) and listed.exists():
+            if not match_code(text) and listed.exists():
                 return local_code(text)
-            return parse_code(text) if text else None
+            return parse_code(text)
         except RuncardError as error:
             raise forms.ValidationError(str(error)) from None
 

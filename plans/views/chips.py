@@ -5,17 +5,28 @@ from functools import lru_cache
 from django.utils.html import format_html
 from django.utils.safestring import SafeString
 
+from plans.domain.resolution import Answer
 from plans.domain.responses import Response
 
 
 @lru_cache(maxsize=2048)
 def response_chip(response: Response, mode: str, covered: bool = True) -> SafeString:
-    details = response.label.removeprefix(response.priority).removeprefix(", ")
-    return format_html(
-        '<span class="chip {}{}"><b>{}</b>{}{}</span>',
-        mode,
-        " conditional" if response.only_if else "",
-        response.priority,
-        f" {details}" if details else "",
-        "" if covered else format_html(" <i>{}</i>", "fallback"),
-    )
+    """Return the response in color and in words."""
+    return _chip(response, response.label, mode, covered)
+
+
+def answer_chip(answer: Answer) -> SafeString:
+    """Return the same for an answer, with its priority's hand-off and time target."""
+    if answer.handed_to is None and answer.target_minutes is None:
+        return response_chip(answer.response, answer.mode, answer.covered)
+    return _chip(answer.response, answer.label, answer.mode, answer.covered)
+
+
+def _chip(response: Response, label: str, mode: str, covered: bool) -> SafeString:
+    words = format_html("<b>{}</b>", response.priority)
+    if details := label.removeprefix(response.priority).removeprefix(", "):
+        words += format_html(" {}", details)
+    if not covered:
+        words += format_html(" <i>{}</i>", "fallback")
+    classes = f"{mode} conditional" if response.only_if else mode
+    return format_html('<span class="chip {}">{}</span>', classes, words)

@@ -144,9 +144,12 @@ def _about_code(content: Content, code: Code) -> dict[str, Any]:
         "level": LEVELS.get(code.level, "Local call type"),
         "protocol": listed.protocols.get(code.protocol, ""),
         "is_listed": code.determinant in listed.determinants,
+        "is_unused": listed.is_unused(code),
+        "remark": listed.remark(code),
         "meaning": meanings.get(code.suffix, ""),
         "siblings": [
-            (each, meanings.get(each.suffix, "")) for each in content.spelled_out(code.determinant)
+            (each, meanings.get(each.suffix) or listed.wordings.get(each, ""), listed.remark(each))
+            for each in content.spelled_out(code.determinant)
         ],
     }
 
@@ -166,7 +169,10 @@ def level_page(request: HttpRequest, member: Membership, key: str) -> HttpRespon
         return render(request, "code/refused.html", {"found": found}, status=found["status"])
     named = {cell.target for cell in found["content"].rules}
     narrower = [target for target in named if level in chain(target)[1:]]
-    context = _history(member, found) | {"target": level, "narrower": describe_targets(narrower)}
+    context = _history(member, found) | {
+        "target": level,
+        "narrower": describe_targets(narrower, found["content"].code_list),
+    }
     return render(request, "code/level.html", context)
 
 

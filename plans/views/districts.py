@@ -13,7 +13,7 @@ from agencies.models import Agency, Membership, System
 from agencies.roles import Permission
 from plans.actions.deviations import drop_deviations, keep_deviations
 from plans.domain.codes import LEVELS, appendix_order
-from plans.domain.comparing.deviations import count_by_level, deviations
+from plans.domain.comparing.deviations import Moved, count_by_level, deviations
 from plans.domain.comparing.diff import DOWN, OTHER, UP, Difference, diff, group_differences
 from plans.domain.content import Content
 from plans.domain.responses import FIRST_RESPONSE
@@ -29,6 +29,7 @@ WAYS = {DOWN: "less", UP: "more", OTHER: "other"}
 
 
 def matrix(content: Content, found: list[Difference], agencies: list[str]) -> dict[str, Any]:
+    """Return what districts/counts.html shows: each agency's deviations, by level."""
     counts = count_by_level(found)
     levels = dict(reversed(LEVELS.items()))
     if any(code.local for code in content.determinants):
@@ -69,28 +70,35 @@ def district(request: HttpRequest, member: Membership, agency: str) -> HttpRespo
         "may_draft": member.may(Permission.DRAFT) and member.district in (None, found),
         "submissions": Proposal.objects.visible_to(member).filter(agency=found)[:10],
         "upcoming": upcoming_changes(system, agency),
-        "latest": last.content if last else None,
-        "moved": [
-            (situation_of(moved), moved)
-            for moved in (moved_deviations(system, last.content) if last else [])
-            if moved.rule.cell.responder == agency
-        ],
     }
+    if last:
+        context |= {"latest": last.content, "moved": _moved(system, last.content, agency)}
     if plan and agency in plan.content.agencies:
-        content = plan.content
-        differing = deviations(content, [agency])
-        show = request.GET.get("show", DOWN if any(d.direction == DOWN for d in differing) else UP)
-        if show not in (*WAYS, "all"):
-            raise Http404
-        shown = _side_by_side(content, agency) if show == "all" else differing
-        context |= {
-            "content": content,
-            "matrix": matrix(content, differing, [agency]),
-            "show": show,
-            "counts": {w: len({d.code for d in differing if d.direction == w}) for w in WAYS},
-            "lines": group_differences(d for d in shown if show in ("all", d.direction)),
-        }
+        context |= _beside_the_standard(plan.content, agency, request.GET.get("show"))
     return render(request, "districts/district.html", context)
+
+
+def _moved(system: System, content: Content, agency: str) -> list[tuple[str, Moved]]:
+    moved = moved_deviations(system, content)
+    return [(situation_of(each), each) for each in moved if each.rule.cell.responder == agency]
+
+
+def _beside_the_standard(content: Content, agency: str, show: str | None) -> dict[str, Any]:
+    """Return a district's deviations in one direction, by default less; or its whole plan."""
+    differing = deviations(content, [agency])
+    by_way = {way: [each for each in differing if each.direction == way] for way in WAYS}
+    if show is None:
+        show = DOWN if by_way[DOWN] else UP
+    if show not in (*WAYS, "all"):
+        raise Http404
+    shown = _side_by_side(content, agency) if show == "all" else by_way[show]
+    return {
+        "content": content,
+        "matrix": matrix(content, differing, [agency]),
+        "show": show,
+        "counts": {way: len({each.code for each in by_way[way]}) for way in WAYS},
+        "lines": group_differences(shown),
+    }
 
 
 @system_view(Permission.DRAFT, "POST")
@@ -107,7 +115,7 @@ def decide_moved(request: HttpRequest, member: Membership, agency: str) -> HttpR
 
 
 def moved_for(member: Membership) -> list[tuple[str, int]]:
-    """How many deviations each district has to keep or drop: a district's own, a director's all."""
+    """Return how many deviations each district has to keep or drop. A district sees its own."""
     system, own = member.system, member.district
     last = base_plan(system) if own or member.may(Permission.DECIDE) else None
     moved = moved_deviations(system, last.content) if last else []
@@ -118,13 +126,14 @@ def moved_for(member: Membership) -> list[tuple[str, int]]:
 def _side_by_side(content: Content, agency: str) -> list[Difference]:
     return [
         Difference(code, zone, agency, answers[FIRST_RESPONSE], answers[agency], OTHER)
-        for code in sorted(content.codes, key=appendix_order)
+        for code in sorted((*content.level_codes, *content.codes), key=appendix_order)
         for zone in content.zones
         for answers in [content.resolve(code, zone)]
     ]
 
 
 def upcoming_changes(system: System, agency: str) -> list[dict[str, Any]]:
+    """Return each period ahead in which what the agency sends changes."""
     ahead = open_periods(system, timezone.now())
     if len(ahead) < 2:
         return []

@@ -58,6 +58,13 @@ function position() {
   dialog.style.setProperty("--y", `${within(y, height, innerHeight)}px`);
 }
 
+function layOver(field) {
+  for (const same of dialog.querySelectorAll(`[name="${field.name}"]`)) {
+    if (!isChoice(field)) same.value = field.value;
+    else if (same.value === field.value) same.checked = field.checked;
+  }
+}
+
 async function load(rows) {
   const joined = (name) => rows.map((row) => row.dataset[name] ?? "").join(" ");
   const { draft, status } = document.getElementById("version").dataset;
@@ -66,12 +73,10 @@ async function load(rows) {
   const html = await post(`${sheet.dataset.cell}?${query}`, asked);
   // The person's own choices, those made during the wait too, are laid over the new box.
   const own = touched();
+  const units = dialog.querySelector("[data-units][data-touched]");
   dialog.innerHTML = html;
-  for (const field of own) {
-    const same = [...dialog.querySelectorAll(`[name="${field.name}"]`)];
-    if (field.matches("textarea")) same.forEach((each) => (each.value = field.value));
-    else same.filter((each) => each.value === field.value).forEach((each) => (each.checked = field.checked));
-  }
+  if (units) dialog.querySelector("[data-units]")?.replaceWith(units);
+  own.filter((field) => !units?.contains(field)).forEach(layOver);
   editing.fields = { ...asked, seen: joined("seen"), draft, status };
   dimUnusedParts();
 }
@@ -101,10 +106,14 @@ function close() {
   focusCell(currentCell(), { stay: true });
 }
 
-const touched = () =>
-  [...dialog.querySelectorAll("input, textarea")].filter((field) =>
-    field.matches("textarea") ? field.value !== field.defaultValue : field.checked !== field.defaultChecked,
-  );
+const isChoice = (field) => field.matches("[type=checkbox], [type=radio]");
+
+function isTouched(field) {
+  if (isChoice(field)) return field.checked !== field.defaultChecked;
+  return field.value !== field.defaultValue || field.matches("[data-touched] *");
+}
+
+const touched = () => [...dialog.querySelectorAll("input, textarea")].filter(isTouched);
 
 // After a refusal: the rows as they are now.
 async function reload() {
@@ -173,17 +182,20 @@ dialog.addEventListener("input", ({ target }) => {
     if (target.checked) rivals.forEach((box) => (box.checked = box === target));
     if (!boxes.some((box) => box.checked)) alone[0].checked = true;
   }
-  const keepNote = part.querySelector("[name=keep_note]");
-  if (keepNote && target.matches("textarea")) keepNote.checked = false;
+  const keep = part.querySelector("[data-keep]");
+  if (keep && target !== keep) keep.checked = false;
   // A district that changes any part no longer simply follows.
   if ("part" in part.dataset && dialog.querySelector("[value=follow]:checked")) {
     const own = dialog.querySelector("[data-followed], [data-mode][checked], .priorities [value=keep]");
     if (own) own.checked = true;
   }
   dimUnusedParts();
+  // A new row of units makes the box taller.
+  if ("units" in part.dataset) position();
 });
 
 dialog.addEventListener("submit", (event) => {
+  if (event.target !== dialog.firstElementChild) return;
   event.preventDefault();
   write(sheet.dataset.edit, [...Object.entries(editing.fields), ...new FormData(event.target, event.submitter)]);
 });

@@ -17,14 +17,18 @@ from plans.domain.responses import (
 )
 from plans.domain.rules import EVERY_ZONE, Cell, narrowest
 from plans.domain.targets import Target, chain
+from plans.domain.units import units_label
 
 # The parts of a response to replace, by the names of its fields. The others stay as they are.
 Parts = Mapping[str, Any]
+# The parts that describe what is sent, and go when nothing is.
+ONLY_WHEN_SENT = frozenset({"care", "extras", "only_if", "units", "cad_plan"})
+_EMPTY = Response("")
 
 
 def code_for(target: Target) -> Code:
-    """Return a code that the target answers for: for a default, one that no rule can name."""
-    return target.code or Code(target.protocol or 0, target.level, -1)
+    """Return a code that the target answers for: for a default, its level's pattern."""
+    return target.code or Code.of_level(target.level, target.protocol)
 
 
 def stated(content: Content, cell: Cell) -> Response | None:
@@ -43,14 +47,26 @@ def starting_point(content: Content, cell: Cell) -> Response | None:
 
 
 def with_parts(content: Content, old: Response | None, parts: Parts) -> Response:
+    """Return the response with these parts replaced, and without those that no longer apply."""
     if old is None and "priority" not in parts:
         raise RuncardError("Choose a priority.")
-    new = replace(old or Response(""), **parts)
+    start = old or _EMPTY
+    new = replace(start, **parts)
     unsent = {name for name, priority in content.priorities.items() if priority.mode == NONE}
-    if new.priority in unsent and (old is None or old.priority not in unsent):
-        # These three describe a unit that is no longer sent.
-        return replace(new, care=(), extras=(), only_if=None)
-    return new
+    if new.priority in unsent and start.priority not in unsent:
+        return replace(new, **{name: getattr(_EMPTY, name) for name in ONLY_WHEN_SENT})
+    return _with_care_of_units(content, start, new)
+
+
+def _with_care_of_units(content: Content, old: Response, new: Response) -> Response:
+    """Return the response as it is stored, unless that would undo the level of care chosen."""
+    stored = content.normalized(new)
+    if new.care not in (old.care, stored.care, ()):
+        raise RuncardError(
+            f"{units_label(new.units)} gives {' or '.join(stored.care)}. "
+            "To change the level of care, change the units."
+        )
+    return stored
 
 
 def whole_determinants(content: Content, targets: Iterable[Target]) -> list[Target]:

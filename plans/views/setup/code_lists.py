@@ -3,6 +3,7 @@
 from collections import Counter, defaultdict
 from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 from django.contrib import messages
@@ -13,10 +14,20 @@ from django.urls import reverse
 
 from agencies.models import Membership
 from agencies.roles import Permission
-from plans.actions.code_entries import Entry, add_entry, entries_of, entry_of, rows_of, save_entries
+from plans.actions.code_entries import (
+    Entry,
+    add_entry,
+    entries_of,
+    entry_of,
+    key_of_name,
+    rows_of,
+    save_entries,
+)
 from plans.domain.codes import local_code, match_code, parse_code
 from plans.domain.errors import RuncardError
-from plans.models import Edition, Protocol
+from plans.domain.targets import suffix_words
+from plans.models import Determinant, Edition, Protocol, Suffix
+from plans.models.code_lists import SuffixedCode
 from plans.queries.draft_content import base_plan
 from plans.views.access import posted, shown_on, system_view
 from plans.views.setup import forms
@@ -24,6 +35,15 @@ from plans.views.setup.editing import NEXT_PLAN, Editor
 
 # Where the local call types stand among the protocols.
 LOCAL = 0
+_WORDS = ("descriptor", "remark", "unused")
+_FORMS: dict[type, type[forms.RecordForm]] = {
+    Protocol: forms.TitleForm,
+    Determinant: forms.CodeForm,
+    Suffix: forms.WordingForm,
+    SuffixedCode: forms.SuffixedCodeForm,
+}
+# More of a protocol's suffixes than this are counted, not named.
+_NAMED_SUFFIXES = 5
 
 
 def _edition_in_use(member: Membership) -> Edition:
@@ -45,7 +65,8 @@ def _add(
     if form.is_valid():
         values = form.cleaned_data
         with shown_on(form):
-            entry = replace(entry_from(values), descriptor=values["descriptor"])
+            words = {name: values[name] for name in _WORDS if name in values}
+            entry = replace(entry_from(values), **words)
             add_entry(by=form.member, edition=edition, entry=entry, reason=values["reason"])
             messages.success(request, f"Added {entry}. {NEXT_PLAN}")
             return redirect(_protocol_url(form.member, edition, entry.protocol))
@@ -54,10 +75,49 @@ def _add(
 
 def _matching(entries: list[Entry], query: str) -> list[Entry]:
     if code := match_code(query):
-        return [entry for entry in entries if entry.code == code.determinant]
+        return [
+            entry for entry in entries if entry.code and entry.code.determinant == code.determinant
+        ]
     words = query.casefold().split()
-    texts = ((entry, f"{entry} {entry.descriptor}".casefold()) for entry in entries)
+    texts = ((entry, f"{entry} {entry.descriptor} {entry.remark}".casefold()) for entry in entries)
     return [entry for entry, text in texts if all(word in text for word in words)]
+
+
+def _is_title(entry: Entry) -> bool:
+    return not entry.code and not entry.suffix
+
+
+def _is_bare_code(entry: Entry) -> bool:
+    return bool(entry.code and not entry.code.suffix and not entry.suffix)
+
+
+def _protocols(entries: list[Entry], counts: Counter[int]) -> list[tuple[int, str, int, str]]:
+    """Return each protocol's number, title, count of codes, and suffixes in few words."""
+    titles = {entry.protocol: "" for entry in entries if entry.protocol != LOCAL}
+    letters = defaultdict(set)
+    for entry in entries:
+        if _is_title(entry):
+            titles[entry.protocol] = entry.descriptor
+        elif entry.active and entry.suffix:
+            letters[entry.protocol].add(entry.suffix)
+    return [(n, title, counts[n], _few_suffixes(letters[n])) for n, title in titles.items()]
+
+
+def _few_suffixes(letters: set[str]) -> str:
+    return f"{len(letters)} suffixes" if len(letters) > _NAMED_SUFFIXES else suffix_words(letters)
+
+
+def _code_entry(protocol: int, values: dict[str, Any]) -> Entry:
+    text = values["code"]
+    code = local_code(text) if protocol == LOCAL else parse_code(text)
+    if code.protocol != protocol:
+        raise RuncardError(f"{code} is not a code of protocol {protocol}.")
+    return Entry.of_code(code)
+
+
+def _suffix_entry(protocol: int, values: dict[str, Any]) -> Entry:
+    owner = _code_entry(protocol, values).owner if values["code"] else str(protocol)
+    return Entry(owner, values["letter"].upper())
 
 
 @system_view(Permission.MANAGE)
@@ -72,13 +132,7 @@ def overview(request: HttpRequest, member: Membership, edition: int) -> HttpResp
     if added := _add(request, listed, form, lambda values: Entry(str(values["number"]))):
         return added
     entries = entries_of(listed)
-    counts = Counter(e.protocol for e in entries if e.active and e.code and not e.suffix)
-    letters = defaultdict(set)
-    for entry in entries:
-        if entry.active and entry.suffix:
-            letters[entry.protocol].add(entry.suffix)
-    titles = {entry.protocol: "" for entry in entries if entry.protocol != LOCAL}
-    titles |= {e.protocol: e.descriptor for e in entries if not e.code and not e.suffix}
+    counts = Counter(entry.protocol for entry in entries if entry.active and _is_bare_code(entry))
     query = request.GET.get("q", "").strip()
     found = _matching(entries, query) if query else []
     context = {
@@ -86,7 +140,7 @@ def overview(request: HttpRequest, member: Membership, edition: int) -> HttpResp
         "edition": listed,
         "editions": member.system.editions.all(),
         "in_use": _edition_in_use(member),
-        "protocols": [(n, title, counts[n], sorted(letters[n])) for n, title in titles.items()],
+        "protocols": _protocols(entries, counts),
         "local_types": counts[LOCAL],
         "query": query,
         "page_obj": Paginator(found, 100).get_page(request.GET.get("page")),
@@ -101,30 +155,15 @@ def protocol(request: HttpRequest, member: Membership, edition: int, number: int
     entries = [entry for entry in entries_of(listed) if entry.protocol == number]
     if not entries and number != LOCAL:
         raise Http404
-
-    def owner(text: str) -> str:
-        code = local_code(text) if number == LOCAL else parse_code(text)
-        if code.protocol != number:
-            raise RuncardError(f"{code} is not a code of protocol {number}.")
-        return str(code)
-
-    def suffix(values: dict[str, Any]) -> Entry:
-        held_by = owner(values["code"]) if values["code"] else str(number)
-        return Entry(held_by, values["letter"].upper())
-
-    adds_suffix = "suffix-letter" in request.POST
-    code_form = forms.NewCodeForm(None if adds_suffix else posted(request), member=member)
-    suffix_form = forms.NewSuffixForm(
-        request.POST if adds_suffix else None, member=member, prefix="suffix"
-    )
-    added = _add(request, listed, code_form, lambda values: Entry(owner(values["code"])))
-    if added := added or _add(request, listed, suffix_form, suffix):
-        return added
+    code_form, suffix_form = _adding_forms(request, member)
+    for form, entry_from in ((code_form, _code_entry), (suffix_form, _suffix_entry)):
+        if added := _add(request, listed, form, partial(entry_from, number)):
+            return added
     context = {
         "tab": "code_lists",
         "edition": listed,
         "number": number,
-        "title": next((e for e in entries if not e.code and not e.suffix), None),
+        "title": next(filter(_is_title, entries), None),
         "codes": [entry for entry in entries if entry.code and not entry.suffix],
         "suffixes": [entry for entry in entries if entry.suffix],
         "code_form": code_form,
@@ -133,11 +172,23 @@ def protocol(request: HttpRequest, member: Membership, edition: int, number: int
     return render(request, "setup/protocol.html", context)
 
 
+def _adding_forms(
+    request: HttpRequest, member: Membership
+) -> tuple[forms.RecordForm, forms.RecordForm]:
+    """Return the forms that add a code and a suffix. Only the one that was sent is bound."""
+    code_data, suffix_data = posted(request), None
+    if "suffix-letter" in request.POST:
+        code_data, suffix_data = None, request.POST
+    return (
+        forms.NewCodeForm(code_data, member=member),
+        forms.NewSuffixForm(suffix_data, member=member, prefix="suffix"),
+    )
+
+
 @system_view(Permission.MANAGE, "GET", "POST")
 def edit(request: HttpRequest, member: Membership, edition: int, name: str) -> HttpResponse:
     listed = get_object_or_404(member.system.editions, pk=edition)
-    owner, _, letter = name.partition(".")
-    row = rows_of(listed).get((owner, letter))
+    row = rows_of(listed).get(key_of_name(name))
     if row is None:
         raise Http404
     entry = entry_of(row)
@@ -147,7 +198,7 @@ def edit(request: HttpRequest, member: Membership, edition: int, name: str) -> H
 
     editor = Editor(
         row,
-        forms.TitleForm if isinstance(row, Protocol) else forms.WordingForm,
+        _FORMS[type(row)],
         save,
         _protocol_url(member, listed, entry.protocol),
         f"Saved {entry}. {NEXT_PLAN}",

@@ -11,8 +11,9 @@ from agencies.roles import Permission, Role
 from plans.actions.code_lists import DESCRIPTOR_LIMIT
 from plans.actions.systems import DIRECTORS_SETTINGS
 from plans.domain.lookup import ANNOUNCEMENT_FIELDS
-from plans.domain.responses import MODES
+from plans.domain.responses import MODES, STANDARD_RESPONDERS, responder_name
 from plans.importing.files import ENCODINGS
+from plans.models import Term
 
 FIXED = "Plans and CAD use it, so it cannot be changed later."
 CHOOSE = ("", "Choose…")
@@ -98,7 +99,7 @@ class SystemForm(RecordForm):
     )
     public_descriptors = switch(
         "The public also sees descriptors",
-        "The MPDS publisher claims copyright in them. Check your licence first.",
+        "The MPDS publisher claims copyright in them. Check your license first.",
     )
     share_plans = switch(
         "Share published plans with other systems here",
@@ -107,7 +108,8 @@ class SystemForm(RecordForm):
 
     def prepare(self) -> None:
         own = self.member.system.time_zone
-        self.fields["time_zone"].choices = list(({own: own} | dict(time_zones()[1:])).items())  # type: ignore[attr-defined]
+        fields: dict[str, Any] = self.fields
+        fields["time_zone"].choices = list(({own: own} | dict(time_zones()[1:])).items())
         for name in DIRECTORS_SETTINGS:
             self.fields[name].disabled = not self.member.may(Permission.DECIDE)
 
@@ -168,6 +170,26 @@ class CareForm(TermForm):
     rank = rank_field("Capability", "A number: higher is more capable.")
 
 
+class UnitTypeForm(RecordForm):
+    fixed = ("name", "responder", "care")
+
+    name = forms.CharField(
+        label="Name", max_length=80, help_text=f"Such as Medic or Engine. {FIXED}"
+    )
+    responder = forms.ChoiceField(
+        label="Belongs to",
+        choices=[CHOOSE, *((each, responder_name(each)) for each in STANDARD_RESPONDERS)],
+    )
+    care = forms.ChoiceField(label="Level of care (optional)", required=False)
+
+    def prepare(self) -> None:
+        levels = self.member.system.terms.filter(kind=Term.Kind.CARE)
+        held = self.initial.get("care")
+        names = [level.name for level in levels if level.active or level.name == held]
+        fields: dict[str, Any] = self.fields
+        fields["care"].choices = [("", "None"), *((name, name) for name in names)]
+
+
 class RoleForm(RecordForm):
     in_use = (
         "Has access",
@@ -180,7 +202,7 @@ class RoleForm(RecordForm):
         label="Agency",
         required=False,
         empty_label="None",
-        help_text="Needed for a fire district, a dispatch centre or a CAD vendor.",
+        help_text="Needed for a fire district, a dispatch center or a CAD vendor.",
     )
 
     def prepare(self) -> None:
@@ -196,7 +218,7 @@ class RoleForm(RecordForm):
 class InvitationForm(RoleForm):
     field_order = ["email"]
 
-    email = forms.EmailField(label="E-mail address", max_length=254)
+    email = forms.EmailField(label="Email address", max_length=254)
 
 
 class WordingForm(RecordForm):
@@ -218,13 +240,30 @@ class TitleForm(WordingForm):
     in_use = None
 
 
+class CodeForm(WordingForm):
+    remark = forms.CharField(
+        label="Remark (optional)",
+        required=False,
+        max_length=DESCRIPTOR_LIMIT,
+        help_text="Shown beside the code, such as “over 24 hours”.",
+    )
+    unused = switch("Not used here", "It stays in the table, marked as one that is never given.")
+
+
+class SuffixedCodeForm(CodeForm):
+    in_use = None
+
+    def prepare(self) -> None:
+        self.fields["descriptor"].help_text = "Leave it empty for its determinant's wording."
+
+
 class NewProtocolForm(TitleForm):
     field_order = ["number"]
 
     number = forms.IntegerField(label="Number", min_value=1, max_value=999)
 
 
-class NewCodeForm(WordingForm):
+class NewCodeForm(CodeForm):
     field_order = ["code"]
 
     code = forms.CharField(label="Code", max_length=40)

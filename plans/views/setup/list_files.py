@@ -13,6 +13,7 @@ from django.contrib import messages
 from django.core import signing
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
+from django.template.defaultfilters import pluralize
 from django.urls import reverse
 from django.utils.text import slugify
 
@@ -55,7 +56,12 @@ def _describe_agency(values: Values) -> tuple[str, str]:
 def _describe_entry(values: Values) -> tuple[str, str]:
     entry = Entry(**values)
     local = " (local call type)" if entry.code and entry.code.local else ""
-    return f"{entry}{local}", entry.descriptor
+    words = entry.descriptor
+    if entry.remark:
+        words += f" (remark: {entry.remark})"
+    if entry.unused:
+        words += " (not used here)"
+    return f"{entry}{local}", words
 
 
 def _transfer(member: Membership, edition: int | None) -> Transfer:
@@ -106,7 +112,7 @@ def import_list(
             with shown_on(confirm):
                 reason = confirm.cleaned_data["reason"]
                 count = transfer.save(edits=[edit for _, edit in edits], reason=reason)
-                done = f"Imported {count:,} change{'s' * (count > 1)}. {NEXT_PLAN}"
+                done = f"Imported {count:,} change{pluralize(count)}. {NEXT_PLAN}"
                 messages.success(request, done if count else "This was imported already.")
                 return redirect(transfer.back)
         context["changes"] = _in_words(transfer, edits)

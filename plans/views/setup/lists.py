@@ -1,6 +1,6 @@
 """A system's agencies, zones and words: one page to list and add each, and one to change it."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -9,17 +9,20 @@ from django.db.models import QuerySet
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import reverse
+from django.utils.text import capfirst
 
 from agencies.models import Membership, System
 from agencies.roles import Permission
 from plans.actions import systems
 from plans.actions.optimistic_locking import adding
-from plans.domain.responses import MODES
+from plans.domain.content import Content
+from plans.domain.responses import Response
 from plans.models import Priority, Term
 from plans.queries.draft_content import base_content, base_plan
 from plans.views.access import posted, shown_on, system_view
 from plans.views.setup import forms
 from plans.views.setup.editing import NEXT_PLAN, Editor
+from plans.views.table.presenter import priority_meaning
 
 
 @dataclass(frozen=True)
@@ -63,7 +66,7 @@ LISTINGS = (
         "Agencies",
         "an agency",
         "Each fire district gets a column in the table. "
-        "Dispatch centres and CAD vendors are asked to load each plan.",
+        "Dispatch centers and CAD vendors are asked to load each plan.",
         forms.AgencyForm,
         "agencies",
         systems.save_agency,
@@ -94,6 +97,17 @@ LISTINGS = (
         "a level of care",
         "What a unit must be able to give, such as ALS or BLS.",
     ),
+    Listing(
+        "units",
+        "Unit types",
+        "a unit type",
+        "Your vehicles and teams, such as Medic, Engine or Crisis team. Optional: once there are "
+        "some, a response can say how many of each go.",
+        forms.UnitTypeForm,
+        "terms",
+        systems.save_term,
+        {"kind": Term.Kind.UNIT},
+    ),
     _terms(Term.Kind.EXTRA, "extras", "Extras", "an extra", "What else is sent, such as an AED."),
     _terms(
         Term.Kind.REFERRAL,
@@ -112,20 +126,19 @@ LISTINGS = (
 )
 
 
-def _with_planned_modes(system: System, rows: list[Any]) -> list[Any]:
-    """A priority's row has the mode that it began with; a proposal may have changed that since."""
-    plan = base_plan(system) if rows and isinstance(rows[0], Priority) else None
-    for row in rows:
-        if isinstance(row, Priority):
-            mode = (plan.content.priorities.get(row.name, row) if plan else row).mode
-            vars(row)["mode_words"] = MODES[mode].capitalize()
-    return rows
+def _rows(system: System, listing: Listing, names: Iterable[str]) -> list[tuple[Any, list[Any]]]:
+    """Return each row of the list with its cells."""
+    rows = list(listing.rows(system))
+    content = base_content(system) if listing.related == "priorities" else None
+    return [(row, [_cell(row, name, content) for name in names]) for row in rows]
 
 
-def _cell(row: Any, name: str) -> Any:
-    if name == "mode":
-        return row.mode_words
-    return row.get_kind_display() if name == "kind" else getattr(row, name)
+def _cell(row: Any, name: str, content: Content | None) -> Any:
+    # A priority's row has what it began with, which a proposal may have changed since.
+    if name == "mode" and content and row.name in content.priorities:
+        return capfirst(priority_meaning(content.answer_of(Response(row.name))))
+    display = getattr(row, f"get_{name}_display", None)
+    return capfirst(display()) if display else getattr(row, name)
 
 
 @system_view(Permission.MANAGE, "GET", "POST")
@@ -139,13 +152,12 @@ def show(request: HttpRequest, member: Membership, listing: Listing) -> HttpResp
                 listing.save(by=member, **listing.shared, **form.cleaned_data)
             messages.success(request, f"Added {name}.")
             return redirect(request.path)
-    rows = _with_planned_modes(system, list(listing.rows(system)))
     context = {
         "tab": listing.route,
         "listing": listing,
         "form": form,
         "headings": [str(each.label).removesuffix(" (optional)") for each in form],
-        "rows": [(row, [_cell(row, name) for name in form.fields]) for row in rows],
+        "rows": _rows(system, listing, form.fields),
     }
     if listing.related == "zones":
         context["default_zone"] = base_content(system).default_zone

@@ -23,11 +23,12 @@ class Step(NamedTuple):
 
 
 def first_steps(system: System) -> list[Step]:
+    """Return the lists to fill in before a system's first plan, and whether each has entries."""
     if system.plans.exists():
         return []
     has_care = system.terms.filter(kind=Term.Kind.CARE).exists()
     return [
-        Step("setup_agencies", "Add fire districts and dispatch centres", system.agencies.exists()),
+        Step("setup_agencies", "Add fire districts and dispatch centers", system.agencies.exists()),
         Step("setup_priorities", "Name your priorities", system.priorities.exists()),
         Step("setup_care", "Name your levels of care", has_care),
         Step("people", "Invite the people you work with", system.memberships.count() > 1),
@@ -41,7 +42,7 @@ def system_settings(request: HttpRequest, member: Membership) -> HttpResponse:
     editor = Editor(system, SystemForm, partial(change_settings, by=member), request.path)
     context = {
         "tab": "setup",
-        "steps": first_steps(system),
+        "is_new": bool(first_steps(system)),
         "site": settings.RUNCARD_URL,
         "public_path": system.public_plan and reverse("public_plan", args=[system.slug]),
     }

@@ -41,6 +41,8 @@ class CellLook(NamedTuple):
     was: str | None
     # The responder, where a phone shows the cell. It leaves out districts that only follow.
     named: str
+    # Whether another plan decides. It must not look like "not sent".
+    is_handed_over: bool = False
 
     @property
     def needs_attention(self) -> bool:
@@ -53,6 +55,7 @@ def cell_html(look: CellLook) -> str:
     holds = {
         "quiet": look.response is None or look.role == FOLLOWS,
         "deviation": look.response is not None and look.role in _DEVIATIONS,
+        "handed": look.is_handed_over,
         "marked": bool(look.marks),
         "gap": not look.covered,
         "changed": look.was is not None,
@@ -125,7 +128,10 @@ class CellLooks:
         named = responder if is_named else ""
         if is_unset:
             return CellLook(None, "", True, role, "", was, named)
-        return CellLook(answer.response, answer.mode, answer.covered, role, marks, was, named)
+        is_handed_over = bool(answer.handed_to) and not answer.is_sent
+        return CellLook(
+            answer.response, answer.mode, answer.covered, role, marks, was, named, is_handed_over
+        )
 
     def _role(self, responder: str, answers: Answers) -> str:
         if responder in STANDARD_RESPONDERS:
@@ -142,7 +148,7 @@ class CellLooks:
             marks += self._note(answer.response.note)
         if answer.source == "standing":
             marks += STANDING_MARK
-        differing = [other for other in elsewhere if other.outcome != answer.outcome]
+        differing = [other for other in elsewhere if _sent(other) != _sent(answer)]
         if any(role != FOLLOWS or has_own_rule(other) for other in differing):
             marks += ZONES_MARK
         return marks
@@ -153,6 +159,11 @@ class CellLooks:
         number = self.notes.setdefault(note, len(self.notes) + 1)
         link = f'<a href="#note-{number}" tabindex="-1" aria-label="Note {number}">{number}</a>'
         return f'<sup title="{escape(note)}">{link}</sup>'
+
+
+def _sent(answer: Answer) -> object:
+    """Return the answer without its time target, which the legend gives for the zone in view."""
+    return (answer.response, answer.mode, answer.covered)
 
 
 def _what_it_was(old: Answer, new: Answer, role: str) -> str | None:
@@ -167,4 +178,6 @@ def _what_it_was(old: Answer, new: Answer, role: str) -> str | None:
         return f"was {old.response.label}"
     if old.mode != new.mode:
         return f"was {old.mode}"
+    if old.label != new.label:
+        return f"was {old.label}"
     return "note changed" if old.response != new.response else "rule removed"

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from typing import Any
+from urllib.parse import unquote
 
 from django.http import HttpRequest, HttpResponse, QueryDict
 from django.shortcuts import render
@@ -22,7 +23,7 @@ from plans.domain.drafting.row_edits import (
 )
 from plans.domain.errors import RuncardError
 from plans.domain.resolution import Answer
-from plans.domain.responses import NONE, STANDARD_RESPONDERS, responder_name
+from plans.domain.responses import STANDARD_RESPONDERS, responder_name
 from plans.domain.rules import EVERY_ZONE, Cell
 from plans.domain.targets import Target, chain, describe_targets, parse_target
 from plans.domain.text import some
@@ -35,8 +36,9 @@ _NAMED = 4
 
 
 def read_rows(data: QueryDict) -> list[list[Target]]:
-    """Rows are separated by spaces, and one row's targets by commas."""
-    return [[parse_target(key) for key in row.split(",")] for row in data.get("rows", "").split()]
+    """Return each row's targets. Spaces separate the rows, each as `row_key` wrote it."""
+    rows = (unquote(row).split(",") for row in data.get("rows", "").split())
+    return [[parse_target(key) for key in row] for row in rows]
 
 
 def read_responder(content: Content, data: QueryDict) -> str:
@@ -48,8 +50,8 @@ def read_responder(content: Content, data: QueryDict) -> str:
 
 def in_few_words(content: Content, targets: Sequence[Target]) -> str:
     whole = set(whole_determinants(content, targets))
-    names = describe_targets([*whole, *(t for t in targets if whole.isdisjoint(chain(t)))])
-    return some(names, _NAMED, "; ")
+    rest = [target for target in targets if whole.isdisjoint(chain(target))]
+    return some(describe_targets([*whole, *rest], content.code_list), _NAMED, "; ")
 
 
 # POST because a selection can be too long for an address. Nothing is written.
@@ -72,11 +74,22 @@ def cell(request: HttpRequest, member: Membership) -> HttpResponse:
     }
     if len(rows) < 2:
         context |= _explanation(showing, responder, targets, zone)
-    if targets and showing.may_edit(responder):
-        context |= _form(showing, responder, rows, zone, bool(request.GET.get("zone")))
-    elif targets and not showing.editable and showing.own_column in ("", responder):
-        context |= version_context(request.GET, showing)
+    if targets:
+        context |= _way_to_change(request.GET, showing, responder, rows, zone)
     return render(request, "table/editor.html", context)
+
+
+def _way_to_change(
+    query: QueryDict, showing: Showing, responder: str, rows: list[list[Target]], zone: str
+) -> dict[str, Any]:
+    """Return the form; or, on a published plan, the way to a draft."""
+    if showing.may_edit(responder):
+        cells = [Cell(responder, zone, target) for row in rows for target in row]
+        zones = _zones(showing, cells, zone_chosen=bool(query.get("zone")))
+        return _form(showing, rows, cells) | zones
+    if not showing.editable and showing.own_column in ("", responder):
+        return version_context(query, showing)
+    return {}
 
 
 def _explanation(
@@ -85,82 +98,117 @@ def _explanation(
     content = showing.content
     code = code_for(targets[0]) if targets else ANY_OTHER
     answer = content.resolve(code, zone)[responder]
-    codes = [target.code for target in targets if target.code]
-    was = answer_for(showing.before.resolve(code, zone), responder) if showing.before else answer
-    is_default = bool(targets) and not codes
-    narrower = narrower_rules(content, responder, targets[0]) if is_default else []
-    if len(codes) == 1 and targets[0].suffix is None:
-        concerned = content.spelled_out(code)
-    else:
-        concerned = codes
-    elsewhere: dict[object, tuple[Answer, list[str]]] = {}
-    for slug, name in content.zones.items():
-        other = content.resolve(code, slug)[responder]
-        if other.outcome != answer.outcome:
-            elsewhere.setdefault(other.outcome, (other, []))[1].append(name)
-    findings = showing.findings() if codes else {}
+    was = answer_for((showing.before or content).resolve(code, zone), responder)
+    narrower = narrower_rules(content, responder, targets[0]) if code.is_level else []
     return {
         "answer": answer,
         "was": was if was.outcome != answer.outcome else None,
-        "code_url": showing.code_url(str(code), zone) if codes else "",
+        "code_url": _history_url(showing, code, zone),
         "descriptor": content.code_list.descriptor(code),
-        "is_default": is_default,
+        "remark": content.code_list.remark(code),
+        "is_unused": content.code_list.is_unused(code),
+        "is_default": code.is_level,
         "follows": responder not in STANDARD_RESPONDERS and not has_own_rule(answer),
         "inherited": answer.rule if answer.rule and answer.rule.cell.target.code is None else None,
         "condition": content.conditions.get(answer.response.only_if or ""),
-        "elsewhere": [(", ".join(names), other) for other, names in elsewhere.values()],
+        "elsewhere": _in_other_zones(content, code, responder, answer),
         "narrower": len(narrower),
         "narrower_names": in_few_words(content, narrower),
-        "findings": dict.fromkeys(f.message for c in concerned for f in findings.get(c, ())),
+        "findings": _findings(showing, targets),
     }
 
 
-def _form(
-    showing: Showing, responder: str, rows: list[list[Target]], zone: str, zone_chosen: bool
-) -> dict[str, Any]:
-    content, system = showing.content, showing.member.system
-    targets = [target for row in rows for target in row]
-    cells = [Cell(responder, zone, target) for target in targets]
-    response = starting_point(content, cells[0]) if len(rows) == 1 else None
+def _history_url(showing: Showing, code: Code, zone: str) -> str:
+    if code == ANY_OTHER:
+        return ""
+    if code.is_level:
+        return showing.level_url(str(code), zone)
+    return showing.code_url(str(code), zone)
+
+
+def _in_other_zones(
+    content: Content, code: Code, responder: str, answer: Answer
+) -> list[tuple[str, Answer]]:
+    """Return each other answer that the cell gives, with the names of its zones."""
+    others: dict[object, tuple[Answer, list[str]]] = {}
+    for slug, name in content.zones.items():
+        other = content.resolve(code, slug)[responder]
+        if other.outcome != answer.outcome:
+            others.setdefault(other.outcome, (other, []))[1].append(name)
+    return [(", ".join(names), other) for other, names in others.values()]
+
+
+def _codes_of_row(content: Content, targets: list[Target]) -> list[Code]:
+    if len(targets) == 1 and targets[0].suffix is None:
+        return content.spelled_out(code_for(targets[0]))
+    return [code_for(target) for target in targets]
+
+
+def _findings(showing: Showing, targets: list[Target]) -> list[str]:
+    by_code = showing.findings()
+    codes = _codes_of_row(showing.content, targets)
+    return list(dict.fromkeys(each.message for code in codes for each in by_code.get(code, ())))
+
+
+def _form(showing: Showing, rows: list[list[Target]], cells: list[Cell]) -> dict[str, Any]:
+    content, first = showing.content, cells[0]
+    is_one_row = len(rows) == 1
+    response = starting_point(content, first) if is_one_row else None
+    retired = retired_words(showing.member.system)
+    said = [stated(content, first._replace(target=row[0])) for row in rows]
+    return {
+        "fields": response_fields(
+            content, response, retired, keeping=not is_one_row, responder=first.responder
+        ),
+        "was_sent": response is None or content.answer_of(response).is_sent,
+        "suffixes": _suffixes(content, rows[0]) if is_one_row else [],
+        "gaps": said.count(None),
+        "unsent": sum(not content.answer_of(each).is_sent for each in said if each),
+        "removable": not first.is_override and any(_has_rule(content, cell) for cell in cells),
+        "drafted": _drafted_keys(showing, cells),
+    }
+
+
+def _has_rule(content: Content, cell: Cell) -> bool:
+    return cell in content.rules or cell._replace(zone=EVERY_ZONE) in content.rules
+
+
+def _drafted_keys(showing: Showing, cells: list[Cell]) -> list[str]:
+    """Return the keys of the draft's changes to these cells, or to their determinants."""
+    targets = {cell.target for cell in cells}
+    targets |= {target._replace(suffix=None) for target in targets}
+    return [
+        change.key
+        for change in showing.changes
+        if isinstance(change, RuleChange)
+        and change.cell.responder == cells[0].responder
+        and change.cell.target in targets
+    ]
+
+
+def _zones(showing: Showing, cells: list[Cell], *, zone_chosen: bool) -> dict[str, Any]:
+    content, in_view = showing.content, cells[0].zone
+    if len(content.zones) < 2:
+        return {}
     varies = any(
         len({stated(content, cell._replace(zone=other)) for other in content.zones}) > 1
         for cell in cells
     )
     # A zone that is out of view and says something else is changed only on request.
-    one_zone = len(content.zones) > 1 and (zone_chosen or varies)
-    active = set(system.zones.filter(active=True).values_list("slug", flat=True))
-    said = [stated(content, Cell(responder, zone, row[0])) for row in rows]
-    reach = {step for t in targets for step in chain(t) if step == t or step.code}
-    return {
-        "fields": response_fields(content, response, retired_words(system), keeping=len(rows) > 1),
-        "was_sent": response is None or content.priorities[response.priority].mode != NONE,
-        "suffixes": _suffixes(content, targets) if len(rows) == 1 else [],
-        "zones": [
-            Choice(slug, name, one_zone and slug == zone)
-            for slug, name in content.zones.items()
-            if len(content.zones) > 1 and (slug in active or slug == zone)
-        ],
-        "one_zone": one_zone,
-        "varies": varies,
-        "gaps": said.count(None),
-        "unsent": sum(content.priorities[each.priority].mode == NONE for each in said if each),
-        "removable": responder in STANDARD_RESPONDERS
-        and any(c in content.rules or c._replace(zone=EVERY_ZONE) in content.rules for c in cells),
-        "drafted": [
-            change.key
-            for change in showing.changes
-            if isinstance(change, RuleChange)
-            and change.cell.responder == responder
-            and change.cell.target in reach
-        ],
-    }
+    one_zone = zone_chosen or varies
+    inactive = showing.member.system.zones.filter(active=False).values_list("slug", flat=True)
+    retired = set(inactive) - {in_view}
+    choices = [
+        Choice(slug, name, one_zone and slug == in_view)
+        for slug, name in content.zones.items()
+        if slug not in retired
+    ]
+    return {"zones": choices, "one_zone": one_zone, "varies": varies}
 
 
 def _suffixes(content: Content, targets: list[Target]) -> list[Choice]:
-    """The codes that one row stands for, where it has several."""
-    codes: list[Code] = [target.code for target in targets if target.code]
-    if codes and targets[0].suffix is None:
-        codes = content.spelled_out(codes[0])
+    """Return a choice for each code that one row stands for, where it has several."""
+    codes = _codes_of_row(content, targets)
     if len(codes) < 2:
         return []
     meanings = content.code_list.suffixes_of(codes[0])

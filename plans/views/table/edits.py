@@ -13,6 +13,7 @@ from agencies.models import Membership
 from agencies.roles import Permission
 from plans.actions import drafts, table_edits
 from plans.actions.table_edits import Edited
+from plans.actions.temporary_plans import amendment_draft
 from plans.domain.codes import Code
 from plans.domain.comparing.diff import Difference, diff
 from plans.domain.content import Content
@@ -26,6 +27,7 @@ from plans.domain.targets import Target, chain, parse_target
 from plans.models import Plan, Proposal
 from plans.views.access import View, status_of, system_view
 from plans.views.table.editor import in_few_words, read_rows
+from plans.views.table.presenter import row_key
 from plans.views.table.response_form import read_parts
 from plans.views.table.selected_version import read_source_page
 
@@ -47,7 +49,7 @@ def _answers_in_json(view: Callable[[QueryDict, Membership], dict[str, Any]]) ->
 def edit(data: QueryDict, member: Membership) -> dict[str, Any]:
     row_edit = _read_edit(data)
     edited = table_edits.edit_rows(by=member, edit=row_edit, page=read_source_page(member, data))
-    return _report(edited, _effect(row_edit, edited)) | {"focus": row_edit.targets[0].key}
+    return _report(edited, _effect(row_edit, edited)) | {"focus": row_key(row_edit.targets[:1])}
 
 
 @_answers_in_json
@@ -78,7 +80,7 @@ def start_urgent(request: HttpRequest, member: Membership) -> HttpResponseBase:
 def start_amendment(request: HttpRequest, member: Membership, number: int) -> HttpResponseBase:
     """Open the table, with its filters, on a draft that amends this temporary plan."""
     plan = get_object_or_404(Plan.objects.of(member.system), number=number)
-    return _to_table(request, drafts.start_proposal(by=member, amends=plan))
+    return _to_table(request, amendment_draft(by=member, plan=plan))
 
 
 def _to_table(request: HttpRequest, draft: Proposal) -> HttpResponseBase:
@@ -150,14 +152,14 @@ def _effect(row_edit: RowEdit, edited: Edited) -> str:
 
 def _codes_reached(content: Content, targets: Sequence[Target]) -> list[Code]:
     if any(target.code is None for target in targets):
-        return list(content.codes)
+        return list(content.codes or content.level_codes)
     bare = {target.code.determinant for target in targets if target.code}
     return [code for code in content.codes if code.determinant in bare]
 
 
 def _what_changes(differences: list[Difference], responder: str) -> list[str]:
-    changed = len({difference.code for difference in differences})
-    if not changed:
+    changed = len({each.code for each in differences if not each.code.is_pattern})
+    if not differences:
         return ["No code's response changes."]
     sentences = []
     if changed > 1:

@@ -33,6 +33,8 @@ class Filters:
     # Also the defaults that nobody has set.
     defaults: bool = False
     by_calls: bool = False
+    # CAD's name for a set of units.
+    cad_plan: str = ""
 
     # For the form.
     levels = tuple(reversed(LEVELS.items()))
@@ -40,7 +42,9 @@ class Filters:
 
     @property
     def narrows(self) -> bool:
-        by_answers = self.agency or self.deviations or self.changed or self.findings
+        by_answers = (
+            self.agency or self.cad_plan or self.deviations or self.changed or self.findings
+        )
         return self.names_codes or bool(by_answers)
 
     @property
@@ -139,4 +143,5 @@ def read_filters(content: Content, query: QueryDict) -> Filters:
         findings=checked("findings"),
         defaults=checked("defaults"),
         by_calls=query.get("sort") == "calls",
+        cad_plan=query.get("cad_plan", "").strip(),
     )

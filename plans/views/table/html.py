@@ -14,7 +14,7 @@ from plans.domain.targets import Target
 from plans.views.table._cells import FOLLOWS as FOLLOWS
 from plans.views.table._cells import OWN as OWN
 from plans.views.table._cells import STANDING_MARK, ZONES_MARK, CellLook, CellLooks, cell_html, mark
-from plans.views.table.presenter import Group, Sheet, TableLine
+from plans.views.table.presenter import Group, Sheet, TableLine, row_key
 
 # Stands for the code in the address of a code's page.
 CODE_SLOT = "CODE-SLOT"
@@ -27,13 +27,15 @@ class _Drawn(NamedTuple):
     line: TableLine
     cells: list[CellLook]
     findings: str
+    remark: str
 
     @property
     def likeness(self) -> object:
-        """Return what the rows of one run share. A gap, a change or a default joins no run."""
-        if self.line.row is None or any(cell.needs_attention for cell in self.cells):
-            return self.line
-        return (self.line.code.level, self.cells, bool(self.findings))
+        """Return what the rows of one run share. A gap, change, remark or default joins no run."""
+        line = self.line
+        if line.row is None or self.remark or any(cell.needs_attention for cell in self.cells):
+            return line
+        return (line.code.level, self.cells, bool(self.findings))
 
 
 class Grid:
@@ -71,6 +73,7 @@ class Grid:
         fits = {
             "bare": not sheet.has_descriptors,
             "few": len(sheet.agencies) <= 1,
+            "with-units": "units" in sheet.content.optional_keys,
             "wordy": any(len(name) > _SHORT_NAME for name in sheet.content.priorities),
         }
         return " ".join(name for name, holds in fits.items() if holds)
@@ -118,7 +121,7 @@ class Grid:
 
     def _drawn(self, line: TableLine) -> _Drawn:
         findings = " ".join(each.message for each in self.sheet.findings_on(line))
-        return _Drawn(line, self._looks.of(line), findings)
+        return _Drawn(line, self._looks.of(line), findings, self.sheet.remark(line))
 
     def _rest_of_run(self, rest: list[_Drawn]) -> list[str]:
         if not self._folding or len(rest) + 1 < _LONG_RUN:
@@ -131,7 +134,7 @@ class Grid:
 
     def _row(self, drawn: _Drawn, kind: str = "") -> str:
         line = drawn.line
-        attributes = f' data-row="{escape(",".join(target.key for target in line.targets))}"'
+        attributes = f' data-row="{escape(row_key(line.targets))}"'
         if self._snapshots and line.targets:
             attributes += f' data-seen="{self.token(line.targets[0])}"'
         if not self.sheet.is_counted(line):
@@ -139,6 +142,8 @@ class Grid:
         if kind:
             attributes += f' class="{kind}"'
         text = escape(line.text)
+        if drawn.remark:
+            text += f" <em>{escape(drawn.remark)}</em>"
         if line.detail:
             text += f" <small>{escape(line.detail)}</small>"
         cells = "".join(map(cell_html, drawn.cells))

@@ -13,9 +13,12 @@ from plans.domain.content import Content
 from plans.domain.drafting.row_edits import code_for
 from plans.domain.layouts.appendix_rows import Row, Section, table_sections
 from plans.domain.resolution import Answer
-from plans.domain.responses import FIRST_RESPONSE, MODES, STANDARD_RESPONDERS
+from plans.domain.responses import FIRST_RESPONSE, MODES, STANDARD_RESPONDERS, Response
 from plans.domain.targets import Target, target_order
 from plans.views.table.filters import Filters
+
+# A row of more suffixes than this has their short form alone.
+_MEANINGS_SHOWN = 3
 
 
 class TableLine(NamedTuple):
@@ -39,6 +42,21 @@ class Group(NamedTuple):
     key: str
     heading: str
     lines: list[TableLine]
+
+
+def row_key(targets: Iterable[Target]) -> str:
+    """Return what names a row to the page's script, which puts spaces between rows."""
+    return ",".join(target.key.replace(" ", "%20") for target in targets)
+
+
+def priority_meaning(answer: Answer) -> str:
+    """Return what an answer's priority means: its mode, its hand-off and its time target."""
+    words = [answer.mode_words]
+    if answer.handed_to and answer.is_sent:
+        words.append(f"handed to {answer.handed_to}")
+    if answer.target_minutes is not None:
+        words.append(f"within {answer.target_minutes:g} min")
+    return ", ".join(words)
 
 
 def has_own_rule(answer: Answer) -> bool:
@@ -108,10 +126,23 @@ class Sheet:
 
     @property
     def modes(self) -> list[tuple[str, str, str]]:
-        """Return, for the legend, the priorities of each mode, the mode, and what it means."""
-        ranked = sorted(self.content.priorities.values(), key=lambda priority: -priority.rank)
-        names = {mode: ", ".join(p.name for p in ranked if p.mode == mode) for mode in MODES}
-        return [(names[mode], mode, meaning) for mode, meaning in MODES.items() if names[mode]]
+        """Return, for the legend, priorities that mean the same, their chip's class, and that."""
+        content = self.content
+        order = list(MODES)
+        names: dict[tuple[str, str], list[str]] = defaultdict(list)
+        for each in sorted(
+            content.priorities.values(), key=lambda p: (order.index(p.mode), -p.rank)
+        ):
+            answer = content.answer_of(Response(each.name), self.filters.zone)
+            is_handed_over = answer.handed_to and not answer.is_sent
+            look = "none handed" if is_handed_over else each.mode
+            names[look, priority_meaning(answer)].append(each.name)
+        return [(", ".join(same), look, meaning) for (look, meaning), same in names.items()]
+
+    @cached_property
+    def cad_plans(self) -> list[str]:
+        """Return CAD's names for the sets of units that the plan uses."""
+        return sorted({each.cad_plan for each in self.content.responses if each.cad_plan})
 
     @cached_property
     def sections(self) -> list[Section]:
@@ -164,7 +195,7 @@ class Sheet:
     def _within(self, line: TableLine, index: Mapping[Code, list[Code]]) -> list[Code]:
         row = line.row
         if row is None:
-            return []
+            return index.get(line.code, []) if line.is_default else []
         codes = index.get(row.determinant, [])
         return [code for code in codes if code in row.codes] if row.is_split else codes
 
@@ -237,48 +268,70 @@ class Sheet:
 
     def _line(self, row: Row) -> TableLine:
         code, listed = row.codes[0], self.content.code_list
-        detail = ""
+        label = str(code) if code.suffix and len(row.codes) == 1 else row.label_in(listed)
+        return TableLine(row.targets, code, label, row.descriptor, row, self._detail(row))
+
+    def _detail(self, row: Row) -> str:
+        code, listed = row.codes[0], self.content.code_list
+        if listed.is_unused(code):
+            return "Not used here"
         if self.filters.code and code.determinant not in listed.determinants:
-            detail = "Not in the code list"
-        elif row.is_split and code.suffix:
-            meanings = listed.suffixes_of(code)
-            known = (meanings.get(each.suffix) for each in row.codes)
-            detail = "; ".join(filter(None, known)) if len(row.codes) < 3 else ""
-            if self.filters.code == code and code not in self.content.spelled_out(code.determinant):
-                detail = f"Suffix {code.suffix} is not in the code list"
-        label = str(code) if code.suffix and len(row.codes) == 1 else row.label
-        return TableLine(row.targets, code, label, row.descriptor, row, detail)
+            return "" if self.by_level else "Not in the code list"
+        if not code.suffix:
+            return ""
+        if self.filters.code == code and code not in self.content.spelled_out(code.determinant):
+            return f"Suffix {code.suffix} is not in the code list"
+        if len(row.codes) > _MEANINGS_SHOWN:
+            return ""
+        meanings = listed.suffixes_of(code)
+        return "; ".join(filter(None, (meanings.get(each.suffix) for each in row.codes)))
+
+    def remark(self, line: TableLine) -> str:
+        return self.content.code_list.remark(line.code) if line.row else ""
 
     def _matching(self, line: TableLine, heading: str) -> TableLine | None:
-        """Where the words fit only some suffixes' meanings, a line for just those suffixes."""
-        words = self.filters.words
-        if not words:
+        """Return the line if the words fit it, or one for the suffixes that they fit."""
+        if not self.filters.words:
             return line
-        answers = self.content.resolve(line.code, self.filters.zone)
-        parts = [line.label, line.text, heading, LEVELS.get(line.code.level, "")]
-        parts += {answers[responder].response.note for responder in self.responders}
-        text = " ".join(parts).casefold()
-        missing = [word for word in words if not word.search(text)]
+        text = self._searched_text(line, heading)
+        missing = [word for word in self.filters.words if not word.search(text)]
+        if not missing:
+            return line
         row = line.row
-        if not missing or row is None:
-            return None if missing else line
+        if row is None:
+            return None
         meanings = self.content.code_list.suffixes_of(line.code)
+        candidates = row.codes if row.is_split else self.content.spelled_out(line.code)
         codes = tuple(
             code
-            for code in (row.codes if row.is_split else self.content.spelled_out(line.code))
+            for code in candidates
             if all(word.search(meanings.get(code.suffix, "").casefold()) for word in missing)
         )
         return self._line(Row(codes, True, row.descriptor)) if codes else None
 
+    def _searched_text(self, line: TableLine, heading: str) -> str:
+        parts = [line.label, line.text, self.remark(line), heading, LEVELS.get(line.code.level, "")]
+        for response in self._responses(line):
+            parts += [response.note, response.cad_plan or ""]
+        return " ".join(parts).casefold()
+
+    def _responses(self, line: TableLine) -> list[Response]:
+        answers = self.content.resolve(line.code, self.filters.zone)
+        return [answers[responder].response for responder in self.responders]
+
     def _shows(self, line: TableLine) -> bool:
         filters = self.filters
-        if filters.deviations:
-            answers = self.content.resolve(line.code, filters.zone)
-            if not any(deviates(answers[a], answers[FIRST_RESPONSE]) for a in self.agencies):
-                return False
+        if filters.deviations and not self._has_deviation(line):
+            return False
+        if filters.cad_plan and all(r.cad_plan != filters.cad_plan for r in self._responses(line)):
+            return False
         if filters.findings and not self.findings_on(line):
             return False
         return not filters.changed or self._is_changed(line)
+
+    def _has_deviation(self, line: TableLine) -> bool:
+        answers = self.content.resolve(line.code, self.filters.zone)
+        return any(deviates(answers[agency], answers[FIRST_RESPONSE]) for agency in self.agencies)
 
     def _is_changed(self, line: TableLine) -> bool:
         before = self.before

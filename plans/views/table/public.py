@@ -35,4 +35,5 @@ def _without_wording(codes: CodeList) -> CodeList:
         {},
         dict.fromkeys(codes.determinants, ""),
         {owner: dict.fromkeys(letters, "") for owner, letters in codes.suffixes.items()},
+        unused=codes.unused,
     )

@@ -1,18 +1,27 @@
-"""The fields of one response, in the cell editor and for the fallback."""
+"""The fields of one response, for the cell editor, the fallback and the import.
 
-from collections.abc import Collection, Mapping
+The form follows `parts.PARTS`. A part that has no control here stops the form from being made.
+"""
+
+from collections.abc import Callable, Collection, Mapping
 from typing import Any, NamedTuple
 
 from django.http import QueryDict
 
+from plans.actions.table_edits import WORD_KINDS
 from plans.domain.content import Content
-from plans.domain.drafting.validation import NOTE_LIMIT
-from plans.domain.responses import MODES, Response
+from plans.domain.drafting.row_edits import ONLY_WHEN_SENT, with_parts
+from plans.domain.drafting.validation import NAME_LIMIT, NOTE_LIMIT, check_response
+from plans.domain.parts import PARTS, WORDS
+from plans.domain.responses import Response
+from plans.views.table.presenter import priority_meaning
+from plans.views.table.unit_form import Retired, read_units, sets_in_use, unit_fields
 
 # Words are posted behind this, so that none can be taken for one of the form's own choices.
 WORD = "="
 KEEP = "keep"
-_LISTS = ("care", "extras", "refer_to")
+# What a control reads where the person left its part as it is.
+_KEPT = object()
 
 
 class Choice(NamedTuple):
@@ -24,6 +33,8 @@ class Choice(NamedTuple):
 
 
 class Part(NamedTuple):
+    """A part whose words are picked from one of the system's lists."""
+
     name: str
     legend: str
     choices: list[Choice]
@@ -32,72 +43,151 @@ class Part(NamedTuple):
     when_sent: bool
 
 
+class _Control(NamedTuple):
+    read: Callable[[QueryDict, str, str], Any]
+    # For a part that is drawn as a row of its list's words. The others have a place of their own
+    # in table/response.html.
+    legend: str = ""
+
+
+def _posted_words(data: QueryDict, field: str) -> list[str]:
+    return [value.removeprefix(WORD) for value in data.getlist(field) if value.startswith(WORD)]
+
+
+def _read_priority(data: QueryDict, prefix: str, name: str) -> Any:
+    return next(iter(_posted_words(data, prefix + name)), _KEPT)
+
+
+def _read_words(data: QueryDict, prefix: str, name: str) -> Any:
+    if KEEP in data.getlist(prefix + name):
+        return _KEPT
+    words = _posted_words(data, prefix + name)
+    return tuple(words) if PARTS[name].shape is WORDS else next(iter(words), None)
+
+
+def _read_note(data: QueryDict, prefix: str, name: str) -> Any:
+    return _KEPT if data.get(f"{prefix}keep_note") else data.get(prefix + name, "")
+
+
+def _read_units(data: QueryDict, prefix: str, name: str) -> Any:
+    return _KEPT if data.get(f"{prefix}keep_units") else read_units(data, prefix)
+
+
+def _read_cad_plan(data: QueryDict, prefix: str, name: str) -> Any:
+    # The name belongs to the set of units, and is kept or replaced with it.
+    return _KEPT if data.get(f"{prefix}keep_units") else data.get(prefix + name, "").strip()
+
+
+_CONTROLS = {
+    "priority": _Control(_read_priority),
+    "care": _Control(_read_words, "Level of care"),
+    "extras": _Control(_read_words, "Extras"),
+    "only_if": _Control(_read_words, "Only if"),
+    "refer_to": _Control(_read_words, "Refer to"),
+    "note": _Control(_read_note),
+    "units": _Control(_read_units),
+    "cad_plan": _Control(_read_cad_plan),
+}
+
+
+def _controls() -> Mapping[str, _Control]:
+    if forgotten := PARTS.keys() ^ _CONTROLS.keys():
+        raise NotImplementedError(f"The response form needs a control for: {sorted(forgotten)}")
+    return _CONTROLS
+
+
 def response_fields(
     content: Content,
     response: Response | None,
-    retired: Collection[tuple[str, str]],
+    retired: Retired = (),
     *,
     prefix: str = "",
     keeping: bool = False,
+    responder: str | None = None,
 ) -> dict[str, Any]:
-    """With `keeping`, for many rows at once, every part starts as "Keep"."""
+    """Return what table/response.html shows. Each form on one page needs its own `prefix`.
+
+    With `keeping`, for many rows at once, every part starts as "Keep". With `responder`, only
+    that responder's unit types are offered.
+    """
     held = response or Response("")
-
-    def choices(kind: str, meanings: Mapping[str, str], chosen: Collection[Any]) -> list[Choice]:
-        # A retired word that the response holds is shown, or saving would drop it unseen.
-        return [
-            Choice(WORD + name, name + " (retired)" * is_retired, name in chosen, meaning)
-            for name, meaning in meanings.items()
-            for is_retired in [(kind, name) in retired]
-            if name in chosen or not is_retired
-        ]
-
-    ranked = sorted(content.priorities.values(), key=lambda priority: -priority.rank)
-    priorities = [
-        choice._replace(mode=content.priorities[choice.value.removeprefix(WORD)].mode)
-        for choice in choices("priority", {p.name: MODES[p.mode] for p in ranked}, [held.priority])
-    ]
-    care = dict.fromkeys(sorted(content.care, key=lambda name: -content.care[name]), "")
-    conditions = choices("condition", content.conditions, [held.only_if])
-    if conditions:
-        conditions.insert(0, Choice("", "Always", not held.only_if and not keeping))
-    parts = [
-        Part("care", "Level of care", choices("care", care, held.care), True, True),
-        Part("extras", "Extras", choices("extra", content.extras, held.extras), True, True),
-        Part("only_if", "Only if", conditions, False, True),
-        Part(
-            "refer_to",
-            "Refer to",
-            choices("referral", content.referrals, held.refer_to),
-            True,
-            False,
-        ),
-    ]
+    parts = (
+        _listed_part(content, name, held, retired, keeping)
+        for name, control in _controls().items()
+        if control.legend
+    )
+    has_sets = {"units", "cad_plan"} & set(content.optional_keys)
     return {
         "prefix": prefix,
         "keeping": keeping,
-        "priorities": priorities,
+        "priorities": _priorities(content, held, retired),
         "parts": [part for part in parts if part.choices],
+        "units": unit_fields(content, held.units, retired, responder),
+        "unit_sets": sets_in_use(content, responder) if has_sets else [],
+        "cad_plan": held.cad_plan or "",
+        "name_limit": NAME_LIMIT,
         "note": held.note,
         "note_limit": NOTE_LIMIT,
     }
 
 
+def _choices(
+    list_name: str, meanings: Mapping[str, str], chosen: Collection[str], retired: Retired
+) -> list[Choice]:
+    choices = []
+    for name, meaning in meanings.items():
+        if (WORD_KINDS[list_name], name) not in retired:
+            choices.append(Choice(WORD + name, name, name in chosen, meaning))
+        elif name in chosen:
+            # It is shown, or saving would drop it unseen.
+            choices.append(Choice(WORD + name, f"{name} (retired)", True, meaning))
+    return choices
+
+
+def _priorities(content: Content, held: Response, retired: Retired) -> list[Choice]:
+    ranked = sorted(content.priorities, key=lambda name: -content.priorities[name].rank)
+    answers = {name: content.answer_of(Response(name)) for name in ranked}
+    meanings = {name: priority_meaning(answer) for name, answer in answers.items()}
+    return [
+        choice._replace(mode=answers[choice.value.removeprefix(WORD)].mode)
+        for choice in _choices("priorities", meanings, [held.priority], retired)
+    ]
+
+
+def _listed_part(
+    content: Content, name: str, held: Response, retired: Retired, keeping: bool
+) -> Part:
+    part = PARTS[name]
+    meanings = getattr(content, part.list_name)
+    if part.list_name == "care":
+        # This list holds ranks, not meanings.
+        meanings = dict.fromkeys(sorted(meanings, key=lambda level: -content.care[level]), "")
+    chosen = list(part.shape.words(getattr(held, name)))
+    choices = _choices(part.list_name, meanings, chosen, retired)
+    is_list = part.shape is WORDS
+    if choices and not is_list:
+        choices.insert(0, Choice("", "Always", not chosen and not keeping))
+    return Part(name, _CONTROLS[name].legend, choices, is_list, name in ONLY_WHEN_SENT)
+
+
 def read_parts(data: QueryDict, prefix: str = "") -> dict[str, Any]:
-    """The parts that the form sets. `parts` names those that it showed and did not keep."""
-    found: dict[str, Any] = {}
-    for name in {"priority", *data.getlist(f"{prefix}parts")}:
-        posted = data.getlist(prefix + name)
-        words = [value.removeprefix(WORD) for value in posted if value.startswith(WORD)]
-        if name == "note":
-            if not data.get(f"{prefix}keep_note"):
-                found[name] = data.get(prefix + name, "")
-        elif KEEP in posted:
-            continue
-        elif name in _LISTS:
-            found[name] = tuple(words)
-        elif name == "only_if":
-            found[name] = words[0] if words else None
-        elif name == "priority" and words:
-            found[name] = words[0]
-    return found
+    """Return the parts that the form showed and that the person did not leave on "Keep"."""
+    shown = {"priority", *data.getlist(f"{prefix}parts")}
+    values = {
+        name: control.read(data, prefix, name)
+        for name, control in _controls().items()
+        if name in shown
+    }
+    return {name: value for name, value in values.items() if value is not _KEPT}
+
+
+def read_response(
+    content: Content, data: QueryDict, prefix: str = "", responder: str | None = None
+) -> Response | None:
+    """Return the whole response in a form, checked, or None if no priority was chosen."""
+    parts = read_parts(data, prefix)
+    if "priority" not in parts:
+        return None
+    response = with_parts(content, None, parts)
+    check_response(content, response, responder)
+    return response

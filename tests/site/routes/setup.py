@@ -1,3 +1,4 @@
+from plans.actions import systems
 from tests.site.routes.callers import MEMBERS, STAFF, action, form, under
 
 SYSTEM = under(
@@ -12,6 +13,7 @@ SYSTEM = under(
             *("agencies/{agency}/", "zones/{zone}/", "priorities/{priority}/", "care/{care}/"),
             *("extras/{extra}/", "referrals/{referral}/", "conditions/{condition}/"),
             *("codes/{edition}/", "codes/{edition}/import/", "codes/{edition}/17/"),
+            *("units/", "units/{unit_type}/"),
             "codes/{edition}/entry/17A02/",
         )
     ),
@@ -20,3 +22,8 @@ SYSTEM = under(
     ("settings/codes/{edition}/export/", STAFF),
     action("settings/invitations/{invitation}/", STAFF),
 )
+
+
+def furnish(county, values):
+    term = systems.save_term(by=county.staff, kind="unit", name="<xss>Medic", responder="ambulance")
+    return {"unit_type": term.pk}
