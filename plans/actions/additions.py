@@ -17,6 +17,7 @@ _TERM_KINDS = {
     "extras": Term.Kind.EXTRA,
     "referrals": Term.Kind.REFERRAL,
     "conditions": Term.Kind.CONDITION,
+    "unit_types": Term.Kind.UNIT,
 }
 
 
@@ -92,8 +93,25 @@ def _add(act: Act, key: EntryKey, value: Any, reason: str) -> None:
     elif name == "zones":
         systems.save_zone(by=by, slug=item, name=value, reason=reason)
     elif name == "priorities":
-        systems.save_priority(by=by, name=item, mode=value.mode, rank=value.rank, reason=reason)
+        systems.save_priority(
+            by=by,
+            name=item,
+            mode=value.mode,
+            rank=value.rank,
+            handed_to=value.handed_to or "",
+            target_minutes=value.target_minutes,
+            reason=reason,
+        )
     elif name == "care":
         systems.save_term(by=by, kind=Term.Kind.CARE, name=item, rank=value, reason=reason)
+    elif name == "unit_types":
+        systems.save_term(
+            by=by,
+            kind=Term.Kind.UNIT,
+            name=item,
+            responder=value.responder,
+            care=value.care,
+            reason=reason,
+        )
     else:
         systems.save_term(by=by, kind=_TERM_KINDS[name], name=item, meaning=value, reason=reason)

@@ -14,7 +14,7 @@ from plans.actions.proposal_steps import others
 from plans.domain.comparing.deviations import moved_beneath
 from plans.domain.comparing.diff import Difference, DifferenceGroup, diff, group_differences
 from plans.domain.layouts.flat import flat_rows
-from plans.domain.responses import AMBULANCE, MODES
+from plans.domain.responses import AMBULANCE
 from plans.domain.targets import Target, describe_targets
 from plans.domain.times import show_instant
 from plans.models import Plan
@@ -101,9 +101,7 @@ def _lines_for(responder: str, changes: list[Difference], zones: Mapping[str, st
 
 
 def _move(group: DifferenceGroup) -> str:
-    before, after = (
-        f"{each.response} ({MODES[each.mode]})" for each in (group.before, group.after)
-    )
+    before, after = (f"{each.response} ({each.mode_words})" for each in (group.before, group.after))
     return f"{before} becomes {after}"
 
 

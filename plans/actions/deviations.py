@@ -19,7 +19,7 @@ from plans.queries.draft_content import base_content
 
 
 def keep_deviations(*, by: Membership, situations: Collection[str]) -> None:
-    """No answer changes, so nothing needs approval."""
+    """Keep deviations as they are. No answer changes, so nothing needs approval."""
     with acting(by, Permission.DRAFT) as act:
         picked = _picked(act, situations)
         KeptDeviation.objects.bulk_create(
@@ -47,7 +47,7 @@ def keep_deviations(*, by: Membership, situations: Collection[str]) -> None:
 
 
 def drop_deviations(*, by: Membership, situations: Collection[str]) -> Proposal | None:
-    """This changes answers, so it goes into the person's draft like any other edit."""
+    """Drop deviations, in the person's draft like any other edit."""
     with acting(by, Permission.DRAFT) as act:
         values: dict[Cell, Value] = {m.rule.cell: FOLLOW for m in _picked(act, situations)}
         return edit_cells(by=by, values=values, reason="First response changed beneath it")
@@ -55,7 +55,7 @@ def drop_deviations(*, by: Membership, situations: Collection[str]) -> Proposal 
 
 def _picked(act: Act, situations: Collection[str]) -> list[Moved]:
     if not situations:
-        raise RuncardError("Tick the deviations first.")
+        raise RuncardError("Check the boxes of the deviations first.")
     waiting = {situation_of(m): m for m in moved_deviations(act.system, base_content(act.system))}
     if not waiting.keys() >= set(situations):
         raise OutOfDate("One of these has been decided or has changed again. Look at it afresh.")

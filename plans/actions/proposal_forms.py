@@ -34,7 +34,7 @@ def save_description(
     basis: str,
     letter: tuple[str, bytes] | None = None,
 ) -> str:
-    """Returns the digest of what is then saved, to submit exactly that."""
+    """Save the description, and return the digest with which to submit exactly that."""
     with as_seen(by, proposal, seen):
         proposal = drafts.describe_proposal(
             by=by, proposal=proposal, title=title, rationale=rationale, basis=basis
@@ -47,12 +47,12 @@ def save_description(
 def undo_as_seen(*, by: Membership, proposal: Proposal, seen: str, keys: Collection[str]) -> None:
     with as_seen(by, proposal, seen):
         if not keys or set(keys) - {entry.change.key for entry in proposal.entries()}:
-            raise RuncardError("Tick the changes of this proposal that you want to undo.")
+            raise RuncardError("Check the changes of this proposal that you want to undo.")
         drafts.undo_changes(by=by, proposal=proposal, keys=keys)
 
 
 def restore_once(*, by: Membership, plan: Plan) -> Proposal:
-    """The draft that restores the plan: this person's own if there is one, or else a new one."""
+    """Return the draft that restores the plan: this person's own, or else a new one."""
     with acting(by, Permission.MANAGE) as act:
         wanted = in_order(changes_between(base_content(act.system), plan.content))
         for draft in act.member.proposals.filter(source=Source.RESTORE, status=Status.DRAFT):

@@ -6,11 +6,12 @@ None of these carries staff's list edits: those wait for a preview that shows th
 from collections.abc import Mapping, Sequence
 from datetime import datetime
 
-from agencies.models import Membership
+from agencies.models import Membership, System
 from agencies.roles import Permission
 from plans.actions import decisions, drafts
 from plans.actions.acting import Act, acting
 from plans.actions.publishing import publish, withdraw_plan
+from plans.domain.content import canonical_json, digest_of
 from plans.domain.errors import NotAllowed, OutOfDate, RuncardError
 from plans.domain.responses import Value
 from plans.domain.rules import Cell
@@ -76,12 +77,19 @@ def amend_temporary(
     proposals: Sequence[Proposal] = (),
     until: datetime | None = None,
     reason: str = "",
+    expected_digest: str | None = None,
 ) -> Plan:
     """Change a temporary plan's cells, add approved proposals to it, or move its end, at once.
 
-    Returns its issue that holds from then on.
+    Returns its issue that holds from then on. `expected_digest` is the `amendment_digest` that
+    the director's preview had.
     """
     with acting(by, Permission.DECIDE) as act:
+        if expected_digest not in (None, amendment_digest(_current(act, plan), proposals)):
+            raise OutOfDate(
+                "The temporary plan, a proposal or the time zone changed after you opened this "
+                "preview, so nothing was published. Look at it again."
+            )
         if values:
             if act.system.second_person:
                 raise NotAllowed("This system requires a second person to approve an amendment.")
@@ -121,6 +129,14 @@ def end_temporary(*, by: Membership, plan: Plan, reason: str = "") -> Plan | Non
         if _end_of(issue, act.now) <= act.now + AT_ONCE:
             raise OutOfDate(f"{plan} is already ending.")
         return publish(by=by, publication=ending(None, reason, _endings(issue, act.now)))
+
+
+def amendment_digest(issue: Plan, proposals: Sequence[Proposal]) -> str:
+    """Return a digest of what an amendment's preview rests on."""
+    keys = [proposal.pk for proposal in proposals]
+    approvals = Proposal.objects.filter(pk__in=keys).values_list("approval", flat=True)
+    time_zone = System.objects.get(pk=issue.system_id).time_zone
+    return digest_of(canonical_json([issue.digest, list(approvals), time_zone]))
 
 
 def amendment(

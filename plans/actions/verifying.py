@@ -10,13 +10,17 @@ from dataclasses import dataclass, field
 from datetime import date, datetime
 from typing import Any
 
+from django.db.models import Q
+
 from agencies.models import System
 from plans.domain.content import digest_of
 from plans.models import AuditEvent, AuditHead, Plan, triggers
 from plans.models.audit import GENESIS
+from plans.models.signatures import SignedAnswers
 from plans.queries.consistent_read import one_instant
 
 PUBLISHED, WITHDRAWN = "plan.published", "plan.withdrawn"
+_SIGNING = ("proposal.approved", "proposal.acknowledged", "plan.answers_signed")
 # What a row that was rewritten by hand can raise when it is read.
 UNREADABLE = (AttributeError, KeyError, TypeError, ValueError)
 
@@ -30,6 +34,8 @@ class Chain:
     head: str = GENESIS
     # The heads asked about that are on this chain.
     found: set[str] = field(default_factory=set)
+    # By sequence: the digest of the answers that an event says were signed.
+    signed: dict[int, str] = field(default_factory=dict)
     # By action and plan number.
     about: dict[tuple[str, int], list[AuditEvent]] = field(
         default_factory=lambda: defaultdict(list)
@@ -45,7 +51,7 @@ class Report:
 
 
 def verify(heads: Collection[str] = ()) -> Report:
-    """`heads` are chain heads kept elsewhere, such as in an export's manifest."""
+    """Check every system. `heads` are chain heads kept elsewhere, as in an export's manifest."""
     report, unfound = Report(), set(heads)
     with one_instant():
         slugs = dict(System.objects.values_list("pk", "slug"))
@@ -58,6 +64,7 @@ def verify(heads: Collection[str] = ()) -> Report:
             try:
                 problems += _walk(system, chain, heads)
                 problems += _check_plans(system, slugs.get(system), chain)
+                problems += _check_signed_answers(system, chain)
             except UNREADABLE as error:
                 problems.append(f"A row was altered and cannot be read: {error}")
             unfound -= chain.found
@@ -94,6 +101,12 @@ def _walk(system: int, chain: Chain, heads: Collection[str]) -> Iterator[str]:
             chain.found.add(event.digest)
         if event.action in (PUBLISHED, WITHDRAWN):
             chain.about[event.action, event.plan_number or 0].append(event)
+        if event.action in _SIGNING and (digest := json.loads(event.details).get("answers")):
+            chain.signed[event.sequence] = digest
+    yield from _check_head(system, chain)
+
+
+def _check_head(system: int, chain: Chain) -> Iterator[str]:
     head = AuditHead.objects.filter(system=system).first()
     if head is None or (head.sequence == 0 and not chain.events):
         yield "The record of where the audit log ends was removed."
@@ -101,6 +114,16 @@ def _walk(system: int, chain: Chain, heads: Collection[str]) -> Iterator[str]:
         yield f"{_events(chain.sequence + 1, head.sequence)} removed from the end of the log."
     elif (head.sequence, head.digest) != (chain.sequence, chain.head):
         yield f"The log's last event, {chain.sequence}, is not the one recorded as its end."
+
+
+def _check_signed_answers(system: int, chain: Chain) -> Iterator[str]:
+    rows = SignedAnswers.objects.filter(
+        Q(decision__proposal__system=system) | Q(plan__system=system)
+    )
+    stored = {row.sequence: digest_of(row.text) for row in rows.iterator(chunk_size=20)}
+    for sequence, digest in chain.signed.items():
+        if stored.get(sequence) != digest:
+            yield f"The answers that were signed in event {sequence} were altered or removed."
 
 
 def _events(first: int, last: int) -> str:

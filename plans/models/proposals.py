@@ -14,7 +14,7 @@ from simple_history.models import HistoricalRecords
 from agencies.models import Agency, Membership, System
 from agencies.roles import Permission
 from plans.domain.content import Content, canonical_json, digest_of
-from plans.domain.document import _content_from_json as content_from_json
+from plans.domain.document import content_from_json
 from plans.domain.drafting.changes import Batch, Change, RuleChange, SettingChange
 from plans.domain.errors import OutOfDate
 from plans.domain.rules import Cell

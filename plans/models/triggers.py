@@ -60,7 +60,7 @@ def remove(using: str = DEFAULT_DB_ALIAS) -> None:
 
 @contextmanager
 def lifted(using: str = DEFAULT_DB_ALIAS) -> Iterator[None]:
-    """Without the triggers, for the length of one transaction."""
+    """Take the triggers off for the length of one transaction."""
     with transaction.atomic(using):
         remove(using)
         yield
@@ -68,7 +68,7 @@ def lifted(using: str = DEFAULT_DB_ALIAS) -> Iterator[None]:
 
 
 def missing(using: str = DEFAULT_DB_ALIAS) -> list[str]:
-    """The triggers that are absent, disabled, or no longer do what they should."""
+    """Return the triggers that are absent, disabled, or no longer do what they should."""
     connection = connections[using]
     wanted = _statements(connection)
     with connection.cursor() as cursor:

@@ -21,12 +21,13 @@ from plans.domain.drafting.list_edits import (
     with_entries,
 )
 from plans.domain.errors import RuncardError
-from plans.domain.settings import CodeLists
+from plans.domain.settings import CodeLists, with_entering_settings
 from plans.models.code_lists import Determinant
 from plans.models.plans import Plan
 from plans.models.proposals import Proposal, Status
 from plans.models.vocabulary import Priority, Term
 from plans.queries.periods import current_issue
+from plans.queries.retired_districts import without_retired_districts
 
 
 def code_lists_of(system: System) -> CodeLists:
@@ -105,14 +106,15 @@ def _with_todays_lists(system: System, old: Content, kept: Collection[EntryKey])
 
     fire = system.agencies.filter(kind=Agency.Kind.FIRE)
     zones = {z.slug: z.name for z in system.zones.all() if listed("zones", z.slug, z)}
-    return replace(
+    priorities = list(system.priorities.all())
+    new = replace(
         old,
         agencies={a.code: a.name for a in fire if listed("agencies", a.code, a)},
         zones=zones,
         default_zone=old.default_zone or next(iter(zones), ""),
         priorities={
             p.name: responses.Priority(p.name, old.priorities.get(p.name, p).mode, p.rank)
-            for p in system.priorities.all()
+            for p in priorities
             # Once in a plan it stays: dropped, it would come back with its first mode.
             if p.name in old.priorities or listed("priorities", p.name, p)
         },
@@ -120,7 +122,13 @@ def _with_todays_lists(system: System, old: Content, kept: Collection[EntryKey])
         extras={t.name: t.meaning for t in terms("extra", "extras")},
         referrals={t.name: t.meaning for t in terms("referral", "referrals")},
         conditions={t.name: t.meaning for t in terms("condition", "conditions")},
+        unit_types={t.name: t.unit_type for t in terms("unit", "unit_types")},
     )
+    entering = Content(
+        hand_offs={p.name: p.handed_to for p in priorities if p.handed_to},
+        target_minutes={p.name: p.target_minutes for p in priorities if p.target_minutes},
+    )
+    return with_entering_settings(new, old, entering)
 
 
 def with_needed_entries(system: System, content: Content, needed: Iterable[EntryKey]) -> Content:
@@ -143,7 +151,16 @@ def with_proposal(system: System, content: Content, batch: Batch) -> Content:
     """Return the plan as one proposal would leave it."""
     content = with_additions(content, batch.additions)
     content = with_needed_entries(system, content, entries_needed(batch.changes))
-    return overlay(content, batch, code_lists_of(system))
+    after = overlay(content, batch, code_lists_of(system))
+    return without_retired_districts(system, content, after)
+
+
+def with_entries_in_use(system: System, content: Content) -> Content:
+    """Return the plan with every entry that it names, and that those entries name in turn."""
+    completed = with_needed_entries(system, content, entries_in_use(content))
+    if completed is content:
+        return content
+    return with_needed_entries(system, completed, entries_in_use(completed))
 
 
 def proposal_contents(proposal: Proposal, batch: Batch | None = None) -> tuple[Content, Content]:

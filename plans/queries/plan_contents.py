@@ -22,8 +22,14 @@ from plans.domain.drafting.list_edits import (
     with_lists_of,
 )
 from plans.models import Proposal
-from plans.queries.draft_content import brought_up_to_date, code_lists_of, with_needed_entries
+from plans.queries.draft_content import (
+    brought_up_to_date,
+    code_lists_of,
+    with_entries_in_use,
+    with_needed_entries,
+)
 from plans.queries.plan_issues import Issue
+from plans.queries.retired_districts import without_retired_districts
 
 
 def waiting_list_edits(system: System, base: Content, later: Iterable[Proposal]) -> list[ListEdit]:
@@ -101,7 +107,13 @@ def with_proposals(system: System, start: Content, issue: Issue) -> Content:
     for batch in batches:
         start = with_additions(start, batch.additions)
     needed = entries_needed(change for batch in batches for change in batch.changes)
-    return combine(with_needed_entries(system, start, needed), batches, code_list)
+    combined = combine(with_needed_entries(system, start, needed), batches, code_list)
+    trimmed = without_retired_districts(system, start, combined)
+    # A district that was retired after a plan was published stays in that plan's reissue.
+    leaving = combined.agencies.keys() - trimmed.agencies.keys()
+    if issue.repeats and leaving & issue.repeats.content.agencies.keys():
+        trimmed = combined
+    return with_entries_in_use(system, trimmed)
 
 
 def _layered(issue: Issue) -> list[Batch]:

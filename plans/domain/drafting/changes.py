@@ -12,9 +12,11 @@ from plans.domain.rules import Cell, Rule, cell_order
 from plans.domain.settings import (
     DEFAULT_ZONE,
     EDITION,
+    STANDING_UNITS,
     CodeLists,
     describe_setting,
     get_setting,
+    priority_of_setting,
     setting_names,
     setting_title,
     with_setting,
@@ -228,7 +230,8 @@ def changes_between(old: Content, new: Content) -> list[Change]:
     for name in names:
         before, after = get_setting(old, name), get_setting(new, name)
         # A priority that one side lacks is vocabulary, not a decision.
-        is_new_word = name.startswith("priority:") and None in (before, after)
+        priority = priority_of_setting(name)
+        is_new_word = priority and not (priority in old.priorities and priority in new.priorities)
         if before != after and not is_new_word:
             found.append(SettingChange(name, before, after))
     rules = [RuleChange(c, rule.value, None) for c, rule in old.rules.items() if c not in new.rules]
@@ -256,9 +259,9 @@ def entries_needed(changes: Iterable[Change]) -> set[EntryKey]:
             values.append(value_from_json(change.after))
         elif kind == DEFAULT_ZONE:
             needed.add(EntryKey("zones", change.after))
-        elif kind == "standing":
+        elif kind in ("standing", STANDING_UNITS):
             needed.add(EntryKey("zones", which))
-        elif kind == "priority":
+        elif priority_of_setting(change.key):
             needed.add(EntryKey("priorities", which))
     return needed | entries_named_by(cells, values)
 

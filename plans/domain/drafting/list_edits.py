@@ -10,10 +10,19 @@ from typing import Any, NamedTuple
 
 from plans.domain.code_lists import CodeList
 from plans.domain.content import Content
-from plans.domain.responses import Response, Value
+from plans.domain.responses import Priority, Response, Value
 from plans.domain.rules import Cell
 
-_PLAN_LISTS = ("agencies", "zones", "priorities", "care", "extras", "referrals", "conditions")
+_PLAN_LISTS = (
+    "agencies",
+    "zones",
+    "priorities",
+    "care",
+    "extras",
+    "referrals",
+    "conditions",
+    "unit_types",
+)
 CODE_LISTS = tuple(field.name for field in fields(CodeList) if field.name != "name")
 
 
@@ -35,6 +44,16 @@ class ListEdit(NamedTuple):
     # None where the list lacks the entry.
     before: Any
     after: Any
+
+
+class PriorityEntry(NamedTuple):
+    """A priority with what it enters a plan with. From then on, only its rank is a list's."""
+
+    name: str
+    mode: str
+    rank: int
+    handed_to: str | None
+    target_minutes: Mapping[str, float] | None
 
 
 Entries = Mapping[EntryKey, Any]
@@ -70,6 +89,8 @@ def with_entries(content: Content, entries: Entries) -> Content:
         else:
             held[item] = value
     values = {name: _as_field(name, held) for name, held in lists.items()}
+    if "priorities" in values:
+        values |= _priority_fields(values["priorities"])
     codes = {name: values.pop(name) for name in CODE_LISTS if name in values}
     return replace(content, code_list=replace(content.code_list, **codes), **values)
 
@@ -90,7 +111,7 @@ def list_edits(old: Content, new: Content) -> list[ListEdit]:
     for name in names:
         before, after = _items(old, name), _items(new, name)
         for item in {**before, **after}:
-            if _differs(name, before.get(item), after.get(item)):
+            if not is_same_entry(name, before.get(item), after.get(item)):
                 edits.append(ListEdit(EntryKey(name, item), before.get(item), after.get(item)))
     return edits
 
@@ -128,26 +149,21 @@ def entries_named_by(cells: Iterable[Cell], values: Iterable[Value | None]) -> s
             named.add(EntryKey("determinants", cell.target.code))
     for value in set(values):
         if isinstance(value, Response):
-            named |= _words_of(value)
+            named |= {EntryKey(part.list_name or "", word) for part, word in value.words()}
     return named
 
 
 def entries_in_use(content: Content) -> set[EntryKey]:
     """Return the entries that a plan's rules and settings name."""
     values = [*(rule.value for rule in content.rules.values()), *content.fallback.values()]
-    zones = {EntryKey("zones", zone) for zone in (content.default_zone, *content.standing) if zone}
-    return entries_named_by(content.rules, values) | zones
-
-
-def _words_of(response: Response) -> set[EntryKey]:
-    words = {
-        "priorities": [response.priority],
-        "care": response.care,
-        "extras": response.extras,
-        "referrals": response.refer_to,
-        "conditions": [response.only_if or ""],
-    }
-    return {EntryKey(name, word) for name, used in words.items() for word in used if word}
+    named = entries_named_by(content.rules, values)
+    timed = [zone for by_zone in content.target_minutes.values() for zone in by_zone]
+    zones = (content.default_zone, *content.standing, *content.standing_units, *timed)
+    named |= {EntryKey("zones", zone) for zone in zones if zone}
+    for units in content.standing_units.values():
+        named |= {EntryKey("unit_types", name) for unit in units for name in unit.any_of}
+    care = (unit_type.care for unit_type in content.unit_types.values())
+    return named | {EntryKey("care", name) for name in care if name}
 
 
 def _lacking(content: Content, entries: Entries) -> dict[EntryKey, Any]:
@@ -161,13 +177,19 @@ def _lacking(content: Content, entries: Entries) -> dict[EntryKey, Any]:
     return lacking
 
 
-def _differs(name: str, before: Any, after: Any) -> bool:
-    if name == "priorities" and before and after:
-        return before.rank != after.rank
-    return before != after
+def is_same_entry(list_name: str, one: Any, other: Any) -> bool:
+    """Tell whether two entries agree. What a priority means is a setting, not part of its entry."""
+    if list_name == "priorities" and one and other:
+        return one.rank == other.rank
+    return one == other
 
 
 def _items(content: Content, name: str) -> Mapping[Any, Any]:
+    if name == "priorities":
+        return {
+            key: PriorityEntry(*each, content.hand_offs.get(key), content.target_minutes.get(key))
+            for key, each in content.priorities.items()
+        }
     if name in _PLAN_LISTS:
         return getattr(content, name)
     held = getattr(content.code_list, name)
@@ -192,3 +214,11 @@ def _as_field(name: str, items: dict[Any, Any]) -> Any:
     if isinstance(getattr(CodeList(), name, None), frozenset):
         return frozenset(items)
     return items
+
+
+def _priority_fields(entries: Mapping[str, PriorityEntry]) -> dict[str, Any]:
+    return {
+        "priorities": {key: Priority(e.name, e.mode, e.rank) for key, e in entries.items()},
+        "hand_offs": {key: e.handed_to for key, e in entries.items() if e.handed_to},
+        "target_minutes": {key: e.target_minutes for key, e in entries.items() if e.target_minutes},
+    }

@@ -10,12 +10,12 @@ from collections.abc import Collection, Hashable, Iterable, Iterator, Mapping, S
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
-from plans.domain.codes import ANY_OTHER, Code
+from plans.domain.codes import ANY_OTHER, ANY_SUFFIX, Code
 from plans.domain.comparing.diff import answer_for
 from plans.domain.content import Content, canonical_json
 from plans.domain.drafting.changes import Change, RuleChange, SettingChange
 from plans.domain.resolution import UNDECIDED, Answer
-from plans.domain.responses import FIRST_RESPONSE, Response
+from plans.domain.responses import FIRST_RESPONSE, MODES, NONE, Response
 from plans.domain.rules import EVERY_ZONE, Cell
 from plans.domain.settings import POLICY, get_setting
 from plans.domain.targets import Target, chain, parse_target, target_order
@@ -31,10 +31,22 @@ class Sent(NamedTuple):
 
     response: Response
     mode: str
+    handed_to: str | None = None
+    target_minutes: float | None = None
 
     @classmethod
     def of(cls, answer: Answer) -> "Sent":
-        return cls(answer.response, answer.mode)
+        return cls(*answer.dispatched)
+
+    @property
+    def meaning(self) -> str:
+        """Return what the priority means here, in words."""
+        words = [f"handed to {self.handed_to}" if self.handed_to else MODES[self.mode]]
+        if self.handed_to and self.mode != NONE:
+            words.insert(0, MODES[self.mode])
+        if self.target_minutes is not None:
+            words.append(f"within {self.target_minutes:g} min")
+        return ", ".join(words)
 
     def to_json(self) -> dict[str, Any]:
         return {**self._asdict(), "response": self.response.to_json()}
@@ -174,12 +186,12 @@ def value_at(content: Content, place: Place) -> Any:
 
 
 def code_for(target: Target) -> Code:
-    """Return a code inside the target that no narrower target can name."""
-    if target.local:
-        return Code(0, "", 0, local=target.local)
-    number = -1 if target.number is None else target.number
-    suffix = "*" if target.suffix is None else target.suffix
-    return Code(target.protocol or 0, target.level, number, suffix)
+    """Return the code or the pattern that stands for a target's place."""
+    if target.code is None:
+        return Code.of_level(target.level, target.protocol)
+    if target.suffix is None and not target.local:
+        return target.code.with_suffix(ANY_SUFFIX)
+    return target.code
 
 
 def write_signature(signature: Signature) -> str:

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from typing import Any, NamedTuple
 
 from plans.domain.content import Content
-from plans.domain.responses import FIRST_RESPONSE, MODES, responder_name
+from plans.domain.responses import FIRST_RESPONSE, responder_name
 from plans.domain.rules import Cell
 from plans.domain.settings import describe_setting, setting_title
 from plans.domain.signing.check import Departure, Kind
@@ -65,7 +65,7 @@ class DepartureGroup(NamedTuple):
             return describe_setting(departure.place, value)
         others: list[Sent] = [*departure.actual, *(departure.signed or ())]
         if any(other.response == value.response and other != value for other in others):
-            return f"{value.response}: {MODES[value.mode]}"
+            return f"{value.response}: {value.meaning}"
         return str(value.response)
 
     def __str__(self) -> str:

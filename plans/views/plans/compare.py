@@ -49,19 +49,21 @@ def compare(request: HttpRequest, member: Membership) -> HttpResponse:
     return render(request, "plans/compare.html", context)
 
 
+def _zone_of(content: Content, asked: str) -> str:
+    """Return the zone asked for, or the default: it may be that of the system compared before."""
+    return asked if asked in content.zones else content.default_zone
+
+
 class PeerComparison(Comparison):
-    """Ours is `before`, and gives the wording."""
+    """Our plan beside another system's. Ours is `before`, and gives the wording."""
 
     other_wording = "Their wording"
     headings = {DOWN: "They send less", UP: "They send more", OTHER: "Neither more nor less"}
 
     def __init__(self, ours: Content, theirs: Content, query: QueryDict) -> None:
         super().__init__(ours, theirs, query)
-        # A zone of the system that was compared before this one means nothing here.
-        self.zone, self.their_zone = (
-            zone if (zone := query.get(name, "")) in content.zones else content.default_zone
-            for name, content in (("zone", ours), ("their_zone", theirs))
-        )
+        self.zone = _zone_of(ours, query.get("zone", ""))
+        self.their_zone = _zone_of(theirs, query.get("their_zone", ""))
         self.peers = compare_peers(ours, theirs, self.zone, self.their_zone)
 
     @cached_property
@@ -83,7 +85,7 @@ class PeerComparison(Comparison):
 
 
 def sharing_with(system: System) -> QuerySet[System]:
-    """Anyone can sign in to a demo system, so it never sees a real one's plan."""
+    """Return the systems to compare with. A demo, open to anyone, never sees a real one."""
     if not system.share_plans:
         return System.objects.none()
     return System.objects.filter(share_plans=True, is_demo=system.is_demo).exclude(pk=system.pk)

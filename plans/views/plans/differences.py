@@ -7,6 +7,9 @@ from typing import Any, NamedTuple
 
 from django.core.paginator import Page, Paginator
 from django.http import QueryDict
+from django.template.defaultfilters import pluralize
+from django.utils.html import format_html, format_html_join
+from django.utils.safestring import SafeString
 
 from plans.domain.codes import ANY_OTHER, Code, match_code
 from plans.domain.comparing.diff import (
@@ -16,11 +19,13 @@ from plans.domain.comparing.diff import (
     Difference,
     DifferenceGroup,
     answer_for,
+    codes_label,
     diff,
     group_differences,
 )
 from plans.domain.comparing.summaries import (
     AgencySummary,
+    Move,
     Piece,
     by_agency,
     count_codes,
@@ -35,10 +40,19 @@ from plans.domain.settings import DEFAULT_ZONE, EDITION, POLICY
 PER_PAGE = 50
 # A summary spells out this many kinds of change for each agency.
 _MOVES = 4
+# It counts the codes of a change that has more than this many.
+_NAMED = 6
+_SPOKEN = '<span class="visually-hidden">[%s: </span>{}<span class="visually-hidden">]</span>'
+_REDLINE = {
+    "same": "{}",
+    "removed": f"<del>{_SPOKEN % 'removed'}</del>",
+    "added": f"<ins>{_SPOKEN % 'added'}</ins>",
+    "skipped": '<details><summary class="muted small">Unchanged text</summary>{}</details>',
+}
 
 
 class Search:
-    """Any spelling of a code, the start of one (`17`, `17A`), or words of a descriptor."""
+    """A search for a code in any spelling, its start (`17`, `17A`), or a descriptor's words."""
 
     def __init__(self, text: str) -> None:
         self.text = text.strip()
@@ -70,20 +84,26 @@ class Wording(NamedTuple):
         code, listed = codes[0], main.code_list
         if code == ANY_OTHER:
             return cls("", "The fallback, for a code that no rule covers")
+        if code.is_level:
+            return cls(listed.protocols.get(code.protocol, ""), "Each one without a narrower rule")
+        if len(codes) > 1:
+            code = code.determinant
         descriptor, second = listed.descriptor(code), other.code_list.descriptor(code)
         if code.is_override_code and not descriptor:
             descriptor = "The call-taker's override code"
-        meanings = listed.suffixes_of(code)
+        meanings = {c.suffix: listed.suffixes_of(code).get(c.suffix) for c in codes}
+        if len(codes) > 1:
+            meanings |= {c.suffix: listed.wordings[c] for c in codes if c in listed.wordings}
         return cls(
             listed.protocols.get(code.protocol, ""),
             descriptor,
             second if second.casefold() != descriptor.casefold() else "",
-            "; ".join(f"{c.suffix}: {meanings[c.suffix]}" for c in codes if meanings.get(c.suffix)),
+            "; ".join(f"{letter}: {meaning}" for letter, meaning in meanings.items() if meaning),
         )
 
 
 @dataclass
-class Line:
+class DiffLine:
     group: DifferenceGroup
     heading: str
     wording: Wording
@@ -96,6 +116,34 @@ class Line:
     # On a proposal's page: the changes behind it, and how many comments they have.
     keys: list[str] = field(default_factory=list)
     comments: int = 0
+    # The codes in few words, and how many fire agencies the plan has.
+    label: str = ""
+    agency_count: int = 0
+
+    @property
+    def who(self) -> str:
+        return ", ".join(map(responder_name, self.group.responders or self.group.followers))
+
+    @property
+    def remarks(self) -> list[str]:
+        """Return what the fire agencies that are not named do."""
+        group, remarks = self.group, []
+        if not group.responders:
+            remarks.append("Following first response")
+        elif len(group.followers) == self.agency_count > 3:
+            remarks.append(f"Following along: all {self.agency_count} fire agencies")
+        elif group.followers:
+            remarks.append(f"Following along: {', '.join(group.followers)}")
+        if self.rejoining and len(self.rejoining) < len(group.responders):
+            remarks.append(f"Deviation dropped by {', '.join(self.rejoining)}")
+        elif self.rejoining:
+            remarks.append("Deviation dropped")
+        if self.unmoved:
+            remarks.append(f"Unchanged: {', '.join(self.unmoved)}")
+        return remarks
+
+
+Line = DiffLine
 
 
 class SettingView(NamedTuple):
@@ -105,13 +153,19 @@ class SettingView(NamedTuple):
     pieces: list[Piece]
     warning: str
 
+    @property
+    def redline(self) -> SafeString:
+        """Return the pieces as markup, with no white space of its own."""
+        marked = (format_html(_REDLINE[piece.kind], piece.text) for piece in self.pieces)
+        return format_html_join("", "{}", ([each] for each in marked))
+
 
 def setting_view(change: SettingChange, content: Content) -> SettingView:
     before, after = change.describe(change.before), change.describe(change.after)
     pieces, warning = [], ""
     if change.key == POLICY:
         pieces = text_difference(
-            *(_policy_text(Policy(**p)) for p in (change.before, change.after))
+            *(_policy_text(Policy.from_json(p)) for p in (change.before, change.after))
         )
     elif change.key == EDITION:
         warning = "The same code can mean another condition in another edition."
@@ -134,7 +188,7 @@ def _policy_text(policy: Policy) -> str:
 
 
 class Comparison:
-    """Filtered and paged by the query's `q`, `who`, `way` and `page`."""
+    """Two plans' differences, filtered and paged by the query's `q`, `who`, `way` and `page`."""
 
     labels = ("Before", "After")
     other_wording = "Was"
@@ -172,6 +226,10 @@ class Comparison:
         return [(way, label, counts[way]) for way, label in self.headings.items() if counts[way]]
 
     @property
+    def after_label(self) -> str:
+        return "Answer" if self.is_first else self.labels[1]
+
+    @property
     def is_filtered(self) -> bool:
         return bool(self.search.text or self.who or self.way)
 
@@ -192,15 +250,17 @@ class Comparison:
         return Paginator(groups, PER_PAGE).get_page(self.query.get("page"))
 
     @cached_property
-    def lines(self) -> list[Line]:
+    def lines(self) -> list[DiffLine]:
         return [
-            Line(
+            DiffLine(
                 group,
                 self.headings[group.direction],
                 self.wording(group.codes),
                 self.zone_names(group.zones),
                 self.unmoved(group),
                 self._rejoining(group),
+                label=codes_label(group.codes, self.after.code_list),
+                agency_count=len(self.after.agencies),
             )
             for group in self.page
         ]
@@ -245,23 +305,38 @@ class Comparison:
 
     @property
     def changed_agencies(self) -> list[dict[str, Any]]:
-        """Fire agencies whose few changes are the very same share one entry."""
+        """Return the summaries. Fire agencies whose few changes are the same share one."""
         entries: dict[object, dict[str, Any]] = {}
         for each in (each for each in self.summaries if each.moves):
             more = max(len(each.moves) - _MOVES, 0)
             said = tuple(
                 (m.before.outcome, m.after.outcome, m.codes, m.zones, m.follows) for m in each.moves
             )
-            key = each.responder if more or each.responder not in self.after.agencies else said
-            moves = [
-                (move, self.zone_names(move.zones), len({code.determinant for code in move.codes}))
-                for move in each.moves[:_MOVES]
-            ]
+            stands_alone = more or each.responder not in self.after.agencies
+            key = each.responder if stands_alone else said
+            moves = [(move, self._where(move)) for move in each.moves[:_MOVES]]
             entry = entries.setdefault(
                 key, {"summary": each, "names": [], "moves": moves, "more": more}
             )
             entry["names"].append((self.responders[each.responder], each.responder))
         return list(entries.values())
+
+    def _where(self, move: Move) -> str:
+        """Return the codes and zones of a summary's line, with what its chips do not show."""
+        words = move.label
+        if len(move.codes) > _NAMED:
+            count = f"{len(move.codes):,} codes"
+            determinants = len({code.determinant for code in move.codes})
+            if determinants != len(move.codes):
+                count += f" of {determinants:,} determinant{pluralize(determinants)}"
+            words = f"{count}: {words}"
+        if zones := self.zone_names(move.zones):
+            words += f", in {', '.join(zones)}"
+        if move.follows:
+            words += ", following first response"
+        if move.before.response.note != move.after.response.note and not self.is_first:
+            words += "; the note changes"
+        return words
 
     @property
     def unchanged_agencies(self) -> list[str]:
@@ -269,7 +344,9 @@ class Comparison:
 
     @cached_property
     def settings(self) -> list[SettingView]:
-        changes = [] if self.is_first else changes_between(self.before, self.after)
+        if self.is_first:
+            return []
+        changes = changes_between(self.before, self.after)
         return [setting_view(c, self.after) for c in changes if isinstance(c, SettingChange)]
 
     @cached_property

@@ -1,7 +1,6 @@
 """Publishing in three steps: choose, preview, confirm. The choices travel in the query."""
 
-from datetime import datetime
-from typing import Any, NamedTuple
+from typing import Any
 
 from django.contrib import messages
 from django.http import HttpRequest, HttpResponse
@@ -12,68 +11,81 @@ from agencies.models import Membership, System
 from agencies.reauthentication import reauthenticated
 from agencies.roles import Permission
 from plans.actions import publishing
-from plans.actions.publishing import Preview
 from plans.domain.comparing.summaries import list_changes
-from plans.domain.drafting.changes import ConflictError
+from plans.domain.drafting.list_edits import with_entries
 from plans.domain.errors import RuncardError
-from plans.domain.timeline import periods
 from plans.domain.times import show_instant
 from plans.models import Plan
 from plans.models.proposals import Status
-from plans.queries.draft_content import base_plan, brought_up_to_date
-from plans.queries.plan_issues import TemporaryConflictError
+from plans.queries.draft_content import base_plan
+from plans.queries.plan_contents import waiting_list_edits
+from plans.queries.plan_issues import StopError, TemporaryConflictError
+from plans.queries.publication import Preview, Publication, can_run_again, preview_publication
 from plans.views.access import status_of, system_view
+from plans.views.plans.consequences import Consequences
 from plans.views.plans.differences import Comparison
-from plans.views.plans.forms import AT_ONCE, ENDS, PublishForm
+from plans.views.plans.forms import AT_ONCE, ENDS, PublishForm, query_for
+from plans.views.plans.list_edit_rows import list_edit_rows
 from plans.views.plans.states import Timeline
+from plans.views.plans.stops import StopView, changed_query
 
 
-class Unsaved(NamedTuple):
-    """A plan that the publication would make, under the number that it would get."""
-
-    number: int
-    effective_from: datetime
-    effective_until: datetime | None
-
-    def __str__(self) -> str:
-        return f"{'Temporary plan' if self.effective_until else 'Plan'} {self.number}"
+def preview_url(system: System, publication: Publication) -> str:
+    """Return the address that previews a publication, or shows why it stops and the ways on."""
+    return f"{reverse('publish_preview', args=[system.slug])}?{query_for(system, publication)}"
 
 
 def unpublished_lists(system: System) -> list[str]:
-    """What the next plan carries without any proposal, such as a new agency."""
+    """Return what the next plan would carry without any proposal, such as a new agency."""
     plan = base_plan(system)
-    return list_changes(plan.content, brought_up_to_date(system, plan.content)) if plan else []
+    if plan is None:
+        return []
+    edits = {edit.key: edit.after for edit in waiting_list_edits(system, plan.content, ())}
+    return list_changes(plan.content, with_entries(plan.content, edits)) if edits else []
 
 
 def _form(request: HttpRequest, member: Membership, *, bound: bool = True) -> PublishForm:
-    waiting = member.system.proposals.filter(status=Status.APPROVED)
-    approved = list(waiting.select_related("approval", "agency").order_by("number"))
     timeline = Timeline(member.system)
+    proposals = member.system.proposals.select_related("approval", "agency").order_by("number")
+    approved = list(proposals.filter(status=Status.APPROVED))
     if bound:
+        asked = request.GET.getlist("proposals")
+        published = proposals.filter(status=Status.PUBLISHED, plans__effective_until__isnull=False)
+        again = [each for each in published.distinct() if str(each.number) in asked]
+        approved += [each for each in again if can_run_again(each, timeline.now)]
         return PublishForm(request.GET, timeline, approved)
-    initial: dict[str, Any] = {"proposals": [proposal.number for proposal in approved]}
+    regular = [each for each in approved if not (each.filed or each.amends_id)]
+    initial: dict[str, Any] = {"proposals": [proposal.number for proposal in regular]}
     if "urgent" in request.GET:
         initial = {"proposals": request.GET.getlist("urgent"), "when": AT_ONCE}
     elif "end" in request.GET:
         initial = {"overlap": ENDS, "when": AT_ONCE}
-        if review := timeline.review_date():
-            initial |= {} if review.is_due else {"review_date": review.due}
+    elif not regular and (amendments := [each.number for each in approved if each.amends_id]):
+        initial = {"proposals": amendments, "when": AT_ONCE}
     return PublishForm(None, timeline, approved, initial=initial)
+
+
+def _typed_reason(request: HttpRequest) -> str:
+    return request.POST.get("reason") or request.GET.get("reason", "")
 
 
 def _choose(
     request: HttpRequest, form: PublishForm, error: RuncardError | None = None, status: int = 200
 ) -> HttpResponse:
-    conflicts = error.conflicts if isinstance(error, ConflictError) else []
-    context = {
+    system = form.timeline.system
+    context: dict[str, Any] = {
         "form": form,
         "timeline": form.timeline,
-        "error": error,
-        "concerned": sorted({conflict.proposal for conflict in conflicts}),
+        "review": form.timeline.review_date(),
         "temporary_conflict": isinstance(error, TemporaryConflictError),
-        "lists": unpublished_lists(form.timeline.system),
-        "reason": request.POST.get("reason") or request.GET.get("reason", ""),
+        "lists": unpublished_lists(system),
+        "reason": _typed_reason(request),
     }
+    if isinstance(error, StopError):
+        address = reverse("publish_preview", args=[system.slug])
+        context["stop"] = StopView(error, form.timeline, address, request.GET)
+    else:
+        context["error"] = error
     return render(request, "plans/publish.html", context, status=status)
 
 
@@ -98,49 +110,45 @@ def _preview(
         return _choose(request, form, status=status)
     publication = form.publication()
     try:
-        preview = publishing.preview_publication(member.system, publication)
+        preview = preview_publication(member.system, publication)
     except RuncardError as error:
         return _choose(request, form, error, status)
-    issue, timeline = preview.issue, form.timeline
-    # Ending a temporary plan changes the answers that it gave, not those of the plan beneath.
-    ended = Plan.objects.of(member.system).at(issue.starts) if issue.ends else None
-    against = ended or (issue.base.plan if issue.base else None)
+    issue = preview.issue
+    against = _compared_with(member.system, preview)
     before = against.content if against else None
+    consequences = Consequences(preview.schedule, preview.withdrawn, form.timeline, form.left_out)
+    picked = request.GET.getlist("proposals")
     context = {
         "preview": preview,
         "error": refusal,
         "publication": publication,
         "against": against,
-        "ended": ended,
+        "ended": against if issue.ends else None,
+        "amended": against if issue.repeats else None,
         "before": before,
         "comparison": Comparison(before, issue.content, request.GET),
-        "left_out": [each for each in form.approved + form.filings if each not in issue.proposals],
-        "reason": request.POST.get("reason") or request.GET.get("reason", ""),
-        **_consequences(preview, timeline),
+        "left_out": [each for each in form.approved if each not in issue.proposals],
+        "waiting": [
+            (filing, changed_query(request.GET, proposals=[*picked, filing.proposal.number]))
+            for filing in preview.waiting
+        ],
+        "list_edits": list_edit_rows(preview.schedule.list_edits, issue.content),
+        "is_overdue": issue.review_date < issue.starts.astimezone(member.system.tz).date(),
+        "reason": _typed_reason(request),
+        "consequences": consequences,
+        "new": consequences.made[issue],
     }
     return render(request, "plans/preview.html", context, status=status)
 
 
-def _consequences(preview: Preview, timeline: Timeline) -> dict[str, Any]:
-    """The other plans that it makes or takes away, and the timeline that results."""
-    schedule = preview.schedule
-    last = max((plan.number for plan in timeline.plans), default=0)
-    made = {
-        issue: Unsaved(number, issue.starts, issue.until)
-        for number, issue in enumerate(schedule.issues, last + 1)
-    }
-    gone = {*preview.withdrawn, *schedule.replaced}
-    after: list[Any] = [*(plan for plan in timeline.live if plan not in gone), *made.values()]
-    return {
-        "new": made[preview.issue],
-        "reissued": [(plan, made[by] if by else None) for plan, by in schedule.replaced.items()],
-        "continued": [
-            plan
-            for issue, plan in made.items()
-            if issue is not preview.issue and issue not in schedule.replaced.values()
-        ],
-        "periods": [p for p in periods(after) if p.is_open(timeline.now)],
-    }
+def _compared_with(system: System, preview: Preview) -> Plan | None:
+    """Return the plan whose answers the new one changes: its base, or what it ends or amends."""
+    issue = preview.issue
+    if issue.repeats:
+        return issue.repeats.plan
+    if issue.ends:
+        return Plan.objects.of(system).at(issue.starts)
+    return issue.base.plan if issue.base else None
 
 
 @system_view(Permission.DECIDE, "GET", "POST")

@@ -48,7 +48,7 @@ class Timeline:
 
     @property
     def regular(self) -> Plan | None:
-        """The regular plan that holds now, if only beneath a temporary one."""
+        """Return the regular plan that holds now, if only beneath a temporary one."""
         started = [p for p in self.live if not p.is_temporary and p.effective_from <= self.now]
         return started[-1] if started else None
 
@@ -60,10 +60,10 @@ class Timeline:
 
     @property
     def withdrawable(self) -> list[Plan]:
-        """Not started. A temporary plan's issues go together, so its first stands for all."""
+        """Return those that have not started. A temporary plan's first issue stands for all."""
         first: dict[int, Plan] = {}
         for plan in self.live:
-            first.setdefault(plan.original_id or plan.pk, plan)
+            first.setdefault(plan.original_key, plan)
         return [plan for plan in first.values() if plan.effective_from > self.now]
 
     @property
@@ -74,30 +74,51 @@ class Timeline:
     def state(self, plan: Plan) -> State:
         if plan.replaced_by_id:
             successor = self.by_key[plan.replaced_by_id].number
-            detail = f"It never started. Plan {successor} carries its changes on a newer base."
+            detail = f"It never started. Plan {successor} took its place."
             return State("Reissued", "", detail)
         if plan.withdrawn_at:
             detail = f"It never started: withdrawn {self._when(plan.withdrawn_at)}."
-            return State("Withdrawn", "bad", detail)
+            return State("Withdrawn", "", detail)
+        return self._live_state(plan)
+
+    def state_of(self, period: Period[Plan]) -> State:
+        """Return where one stretch of the timeline stands."""
+        if period == self.current:
+            since = "From" if period.ends else "Since"
+            return State("In force", "good", f"{since} {self._span(period)}.")
+        if period.starts <= self.now:
+            return State("Over", "", f"In force from {self._span(period)}.")
+        if period.plan.effective_from <= self.now:
+            return State("Paused", "warning", f"In force again from {self._span(period)}.")
+        return State("Scheduled", "info", f"In force from {self._span(period)}.")
+
+    @property
+    def superseded(self) -> list[Plan]:
+        """Return the plans that dispatch never used and never will, latest first."""
+        used = {period.plan for period in self.periods}
+        return [plan for plan in self.plans if plan not in used]
+
+    def _live_state(self, plan: Plan) -> State:
         own = [period for period in self.periods if period.plan == plan]
         ahead = next((period for period in own if period.starts > self.now), None)
         if self.current and self.current.plan == plan:
-            since = "From" if self.current.ends else "Since"
-            return State("In force", "good", f"{since} {self._span(self.current)}.")
+            return self.state_of(self.current)
         if plan.effective_from > self.now:
-            if ahead is None:
-                return State("Scheduled", "", "A later plan takes its place before it can hold.")
-            detail = f"In force from {self._span(ahead)}."
-            if ahead.is_return:
-                starts = self._when(plan.effective_from)
-                detail = f"Starts {starts}, beneath a temporary plan. {detail}"
-            return State("Scheduled", "info", detail)
+            return self._scheduled_state(plan, ahead)
         if ahead:
             detail = f"A temporary plan lies over it. In force from {self._span(ahead)}."
             return State("Paused", "warning", detail)
         if not own:
             return State("Over", "", "Another plan took its place before it could hold.")
         return State("Over", "", f"In force from {' and from '.join(map(self._span, own))}.")
+
+    def _scheduled_state(self, plan: Plan, first: Period[Plan] | None) -> State:
+        if first is None:
+            return State("Scheduled", "", "A later plan takes its place before it can hold.")
+        detail = f"In force from {self._span(first)}."
+        if first.is_return:
+            detail = f"Starts {self._when(plan.effective_from)}, beneath a temporary plan. {detail}"
+        return State("Scheduled", "info", detail)
 
     def _when(self, instant: datetime) -> str:
         return show_instant(instant, self.system.tz)

@@ -1,5 +1,6 @@
 """The timeline of plans, one plan's page, and what can be done to a plan."""
 
+import json
 from collections import defaultdict
 from typing import Any
 
@@ -9,14 +10,14 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 
 from agencies.models import Membership
-from agencies.reauthentication import reauthenticated
 from agencies.roles import Permission
 from plans.actions import proposal_forms, publishing
 from plans.domain.errors import RuncardError
 from plans.domain.timeline import precedence
 from plans.exporting.catalogue import find_plan
-from plans.models import Plan, Proposal
+from plans.models import AuditEvent, Plan, Proposal
 from plans.models.proposals import Status
+from plans.models.signatures import SignedAnswers
 from plans.views.access import reported, status_of, system_view
 from plans.views.plans.differences import Comparison
 from plans.views.plans.forms import PeriodicReviewForm, in_a_year
@@ -26,10 +27,8 @@ from plans.views.plans.states import Timeline
 @system_view(Permission.READ_PLANS)
 def plans(request: HttpRequest, member: Membership) -> HttpResponse:
     timeline = Timeline(member.system)
-    latest_first = sorted(timeline.plans, key=precedence, reverse=True)
-    page = Paginator(latest_first, 25).get_page(request.GET.get("page"))
-    # A withdrawn plan's proposals are unpublished work again, and may have been edited since.
-    links = Plan.proposals.through.objects.filter(plan__in=list(page), plan__withdrawn_at=None)
+    page = Paginator(timeline.periods[::-1], 25).get_page(request.GET.get("page"))
+    links = Plan.proposals.through.objects.filter(plan__in=[period.plan for period in page])
     titles = defaultdict(list)
     for plan, title in links.order_by("proposal__number").values_list("plan", "proposal__title"):
         titles[plan].append(title)
@@ -37,7 +36,8 @@ def plans(request: HttpRequest, member: Membership) -> HttpResponse:
     context = {
         "timeline": timeline,
         "page_obj": page,
-        "rows": [(plan, timeline.state(plan), titles[plan.pk]) for plan in page],
+        "rows": [(each, timeline.state_of(each), titles[each.plan.pk]) for each in page],
+        "superseded": [(plan, timeline.state(plan)) for plan in timeline.superseded],
         "approved": approved.order_by("number"),
         "review": timeline.review_date(),
     }
@@ -46,12 +46,13 @@ def plans(request: HttpRequest, member: Membership) -> HttpResponse:
 
 @system_view(Permission.READ_PLANS)
 def plan(request: HttpRequest, member: Membership, number: int) -> HttpResponse:
-    return _show(request, member, number)
+    return show_plan(request, member, number)
 
 
-def _show(
+def show_plan(
     request: HttpRequest, member: Membership, number: int, status: int = 200, **extra: Any
 ) -> HttpResponse:
+    """Render a plan's page, with `extra` for a form that was refused."""
     plan = find_plan(member.system, number)
     timeline, document = Timeline(member.system), plan.read()
     base, original, ended, successor = (
@@ -73,30 +74,23 @@ def _show(
         "reviews": plan.reviews.select_related("by__user"),
         "next_review": plan.next_review(),
         "can_withdraw": can_withdraw,
-        "later": [p for p in timeline.live if can_withdraw and precedence(p) > precedence(plan)],
+        "has_later": precedence(plan)
+        < max(map(precedence, timeline.live), default=precedence(plan)),
+        "signed_at_stops": _signed_at_stops(plan) if member.may(Permission.READ_PROPOSALS) else [],
         "can_review": plan == timeline.regular,
         "can_end": plan.is_temporary and timeline.current and timeline.current.plan == plan,
+        "can_amend": plan in timeline.unfinished_temporary,
         "can_restore": plan not in [p for p in timeline.live if not p.is_temporary][-1:],
         "review_form": PeriodicReviewForm(initial={"next_review": in_a_year()}),
     }
     return render(request, "plans/plan.html", context | extra, status=status)
 
 
-@system_view(Permission.DECIDE, "GET", "POST")
-@reauthenticated
-def withdraw(request: HttpRequest, member: Membership, number: int) -> HttpResponse:
-    plan = find_plan(member.system, number)
-    if request.method == "POST":
-        reason = request.POST.get("reason", "")
-        try:
-            publishing.withdraw_plan(by=member, plan=plan, reason=reason)
-        except RuncardError as error:
-            messages.error(request, str(error))
-            return _show(request, member, number, status_of(error), typed_reason=reason)
-        messages.success(
-            request, f"{plan} is withdrawn. Its proposals are approved and wait to be published."
-        )
-    return redirect(f"{plan.get_absolute_url()}?{request.GET.urlencode()}".rstrip("?"))
+def _signed_at_stops(plan: Plan) -> list[tuple[AuditEvent, list[str]]]:
+    """Return each event at which answers of this plan were signed as they would be, in words."""
+    signed = SignedAnswers.objects.filter(plan=plan.original_key).values("sequence")
+    events = plan.system.events.filter(sequence__in=signed, plan_number__lte=plan.number)
+    return [(event, json.loads(event.details)["lines"]) for event in events]
 
 
 @system_view(Permission.DECIDE, "GET", "POST")
@@ -106,13 +100,13 @@ def review(request: HttpRequest, member: Membership, number: int) -> HttpRespons
         form = PeriodicReviewForm(request.POST)
         if not form.is_valid():
             messages.error(request, "The review was not recorded. Look at the form below.")
-            return _show(request, member, number, 400, review_form=form)
+            return show_plan(request, member, number, 400, review_form=form)
         try:
             if not plan.reviews.filter(**form.cleaned_data).exists():
                 publishing.record_review(by=member, plan=plan, **form.cleaned_data)
         except RuncardError as error:
             messages.error(request, str(error))
-            return _show(request, member, number, status_of(error), review_form=form)
+            return show_plan(request, member, number, status_of(error), review_form=form)
         messages.success(request, "The review is recorded. The plan is unchanged.")
     return redirect(f"{plan.get_absolute_url()}?{request.GET.urlencode()}".rstrip("?"))
 

@@ -1,0 +1,146 @@
+"""What a director types to amend a temporary plan, and the plan that it would make."""
+
+from dataclasses import replace
+from datetime import datetime
+from typing import Any
+
+from django import forms
+from django.http import QueryDict
+
+from plans.domain.content import Content
+from plans.domain.drafting.cell_edits import Editor
+from plans.domain.drafting.changes import Batch, RuleChange, changes_between
+from plans.domain.errors import RuncardError
+from plans.domain.responses import NONE, Response, Value, responder_name
+from plans.domain.rules import EVERY_ZONE, Cell
+from plans.domain.selectors import parse_selector
+from plans.domain.signing.signatures import value_at
+from plans.domain.targets import chain
+from plans.domain.units import Unit
+from plans.models import Plan, Proposal
+from plans.models.proposals import Status
+from plans.queries.draft_content import with_proposal
+from plans.queries.periods import temporary_periods
+from plans.views.plans.forms import TimesForm, date_field, numbers_field, time_field, typed_instant
+from plans.views.plans.states import Timeline
+
+
+class AmendForm(TimesForm):
+    put_back = forms.MultipleChoiceField(
+        required=False,
+        error_messages={"invalid_choice": "One of these changes is no longer in the plan."},
+    )
+    codes = forms.CharField(
+        label="Codes", required=False, help_text="Such as 17A01, 26A2-12 or 17B."
+    )
+    responder = forms.ChoiceField(label="Who", required=False)
+    priority = forms.ChoiceField(label="Priority", required=False)
+    care = forms.ChoiceField(label="Level of care", required=False)
+    proposals = numbers_field("Proposal %(value)s no longer waits to be published.")
+    end_date = date_field("End date", required=False)
+    end_time = time_field("End time")
+    end_choice = forms.CharField(required=False)
+    reason = forms.CharField(label="Reason", widget=forms.Textarea({"rows": 2}))
+
+    def __init__(self, data: QueryDict | None, timeline: Timeline, issue: Plan) -> None:
+        self.issue, self.content = issue, issue.content
+        self.ends = temporary_periods(issue, timeline.now)[-1].ends or timeline.now
+        self._shown_end = self.ends.astimezone(timeline.system.tz).replace(second=0)
+        super().__init__(data, timeline, initial=typed_instant("end", self._shown_end))
+        changes = changes_between(issue.base.content, self.content) if issue.base else []
+        self.changes = [change for change in changes if isinstance(change, RuleChange)]
+        approved = timeline.system.proposals.filter(status=Status.APPROVED, filed=False)
+        self.approved = list(approved.filter(rules_seen="").order_by("number"))
+        self._offer("proposals", self.approved)
+        offered: dict[str, Any] = {
+            "put_back": [(change.key, change.title) for change in self.changes],
+            "responder": [(name, responder_name(name)) for name in self.content.responders],
+            "priority": [("", "As it is"), *((name, name) for name in self.content.priorities)],
+            "care": [("", "As it is"), *((name, name) for name in self.content.care)],
+        }
+        for name, choices in offered.items():
+            self.fields[name].choices = choices  # type: ignore[attr-defined]
+
+    @property
+    def ticked(self) -> dict[str, list[str]]:
+        """Return what is checked in each list of boxes."""
+        return {name: self[name].value() or [] for name in ("put_back", "proposals")}
+
+    @property
+    def described_changes(self) -> list[tuple[RuleChange, str, str]]:
+        return [
+            (each, each.describe(each.before), each.describe(each.after)) for each in self.changes
+        ]
+
+    @property
+    def changes_responses(self) -> bool:
+        return bool(self._edits)
+
+    @property
+    def picked(self) -> list[Proposal]:
+        return [each for each in self.approved if each.number in self.cleaned_data["proposals"]]
+
+    def clean(self) -> None:
+        data = self.cleaned_data
+        data["until"] = self._new_end()
+        if self.errors:
+            return
+        wanted: dict[Cell, Value | None] = {
+            change.cell: change.before for change in self.changes if change.key in data["put_back"]
+        }
+        # An edit for every zone clears each zone's own rule, so those that stay are named again.
+        for cell, rule in self.content.rules.items():
+            if cell.zone and cell._replace(zone=EVERY_ZONE) in wanted:
+                wanted.setdefault(cell, rule.value)
+        try:
+            wanted |= self._typed_cells()
+        except RuncardError as error:
+            self.add_error("codes", str(error))
+            return
+        editor = Editor(self.content, self.content)
+        editor.set_all(wanted)
+        self._edits = editor.edits()
+        data["values"] = wanted if self._edits else {}
+        if not (self._edits or data["proposals"] or data["until"]):
+            self.add_error(None, "Nothing would change. Change a response, or the end.")
+
+    def _new_end(self) -> datetime | None:
+        until = self._instant("end")
+        is_same = until is None or until.timestamp() == self._shown_end.timestamp()
+        return None if is_same else until
+
+    def _typed_cells(self) -> dict[Cell, Response]:
+        """Return the typed change, for its codes and for each narrower rule inside them."""
+        data = self.cleaned_data
+        if not (data["codes"] or data["priority"] or data["care"]):
+            return {}
+        if not (data["codes"] and data["responder"] and (data["priority"] or data["care"])):
+            raise RuncardError("Give the codes, who responds, and a priority or a level of care.")
+        targets = set(parse_selector(data["codes"], self.content.code_list).targets)
+        responder = data["responder"]
+        cells = {Cell(responder, EVERY_ZONE, target) for target in targets}
+        for cell in self.content.rules:
+            if cell.responder == responder and not targets.isdisjoint(chain(cell.target)):
+                cells.add(cell)
+        return {cell: self._changed(value_at(self.content, cell).response) for cell in cells}
+
+    def _changed(self, response: Response) -> Response:
+        data = self.cleaned_data
+        priority = data["priority"] or response.priority
+        if self.content.priorities[priority].mode == NONE:
+            return Response(priority, refer_to=response.refer_to)
+        if response.units and data["care"]:
+            raise RuncardError("These codes send named units. Change them in the table.")
+        care = (data["care"],) if data["care"] else response.care
+        # The units follow the new priority.
+        units = tuple(Unit(unit.count, unit.any_of) for unit in response.units)
+        return replace(response, priority=priority, care=care, units=units)
+
+    def result(self) -> Content:
+        """Return the temporary plan as it would be amended."""
+        system, content = self.timeline.system, self.content
+        edits = [RuleChange(cell, None, value) for cell, value in self._edits.items()]
+        batches = [proposal.batch() for proposal in self.picked]
+        for batch in [*batches, Batch(0, content.code_list.name, edits)]:
+            content = with_proposal(system, content, batch)
+        return content
