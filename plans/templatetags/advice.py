@@ -1,27 +1,45 @@
-"""The cards that a review shows: findings, and the effect on calls."""
+"""The cards that other pages show: findings, the effect on calls, and evidence."""
 
+from collections.abc import Collection
+from functools import lru_cache
 from typing import Any
 
 from django import template
+from django.urls import reverse
+from django.utils.html import format_html
 from django.utils.http import urlencode
+from django.utils.safestring import SafeString
 
 from agencies.roles import Permission
+from plans.domain.calls.details import MEASURES
 from plans.domain.calls.evidence import VERDICTS
-from plans.domain.calls.impact import Runs, describe_change, measure
+from plans.domain.calls.impact import Impact, Runs
+from plans.domain.calls.rates import Rate
+from plans.domain.calls.verdicts import RAISE, CodeEvidence, is_among
 from plans.domain.checks import CHECKS, Finding
 from plans.domain.code_lists import CodeList
+from plans.domain.codes import Code
 from plans.domain.content import Content
 from plans.domain.responses import AMBULANCE, STANDARD_RESPONDERS
 from plans.models import Proposal
-from plans.models.calls import call_history
+from plans.models.calls import CallHistory, call_history
 from plans.models.proposals import OPEN
+from plans.queries.call_effects import A_YEAR, Scale, effect_of, impact_of, scale_of
 from plans.queries.check_report import Report, report_on
-from plans.views.advice.charts import hot_share_bar, yearly
+from plans.queries.evidence import content_to_judge, evidence_on, never_lowered, open_under_triage
+from plans.queries.follow_ups import due_follow_ups
+from plans.views.advice.charts import share, yearly
 from plans.views.advice.groups import report_context
+
+# The most lines that a card takes on Home.
+_ON_HOME = 3
+# Pages of Calls that have no tab of their own.
+_TAB_OF = {"follow_up": "planned_and_actual"}
 
 register = template.Library()
 register.filter("check_title", lambda name: CHECKS[name].title)
 register.filter("verdict", lambda name: VERDICTS[name])
+register.filter("share", share)
 
 
 @register.inclusion_tag("advice/findings_card.html", takes_context=True)
@@ -32,7 +50,7 @@ def findings_card(
     proposal: Proposal | None,
     report: Report | None = None,
 ) -> dict[str, Any]:
-    """A page that has already asked `report_on` passes its `report`."""
+    """Show a change's findings. A page that has already asked `report_on` passes its `report`."""
     system, member = context["system"], context["member"]
     report = report or report_on(system, after, before or Content(), proposal or None)
     is_open = proposal and proposal.status in OPEN
@@ -49,56 +67,145 @@ def findings_card(
 def impact_card(
     context: template.Context, before: Content | None, after: Content
 ) -> dict[str, Any]:
-    history = call_history(context["system"])
+    """Show what a change does to runs and to critical patients."""
+    system = context["system"]
+    history = call_history(system)
     shown = {
-        "system": context["system"],
+        "system": system,
         "member": context["member"],
         "history": history,
         "edition": after.code_list.name,
+        "effect": effect_of(system, before, after),
     }
     before = before if before and before.rules else None
     if history is None or (before and before.code_list.name != after.code_list.name):
         return {**shown, "changes_edition": history is not None}
-    new = measure(after, history.volumes, before)
-    old = measure(before, history.volumes, after) if before else new
+    new = impact_of(history, after)
+    old = impact_of(history, before) if before else new
+    return {
+        **shown,
+        "is_first": before is None,
+        "rows": _run_rows(history, after, old, new),
+        "others": _other_rows(history, old, new),
+    }
 
-    def figures(runs: Runs) -> list[str]:
-        counts = (yearly(n, history.per_year) for n in (runs.hot, runs.cold, runs.conditional))
-        return [*counts, *hot_share_bar("", runs).figures]
 
-    changes: dict[str, list[str]] = {}
+def _run_rows(history: CallHistory, content: Content, old: Impact, new: Impact) -> list[Any]:
+    """Return each changed responder with its period, and each figure before and after."""
+
+    def figures(runs: Runs, scale: Scale) -> list[str]:
+        return [*map(scale.of, (runs.hot, runs.cold, runs.conditional)), share(runs.hot_share)]
+
     rows = []
-    for name, runs in new.responders.items():
-        was = old.responders[name]
-        if words := describe_change(was, runs, history.per_year):
-            changes.setdefault(words, []).append(name)
-        if words or name == AMBULANCE or before is None:
-            rows.append((name, list(zip(figures(was), figures(runs), strict=True))))
-    others = [
-        (
-            f"Ambulance runs, {' or '.join(care) or 'care not stated'}",
+    for name, now in new.responders.items():
+        was, scale = old.responders.get(name, now), scale_of(history, content, name)
+        if was != now or name == AMBULANCE or old is new:
+            pairs = list(zip(figures(was, scale), figures(now, scale), strict=True))
+            rows.append((name, "" if scale.period == A_YEAR else scale.period, pairs))
+    return rows
+
+
+def _other_rows(history: CallHistory, old: Impact, new: Impact) -> list[tuple[str, str, str]]:
+    counts = {
+        f"Ambulance runs, {' or '.join(care) or 'care not stated'}": (
             old.care[care],
             new.care[care],
         )
         for care in sorted({*old.care, *new.care})
+    }
+    counts["Calls that fall to the fallback"] = (old.fallback.total(), new.fallback.total())
+    return [
+        (label, yearly(was, history.per_year), yearly(now, history.per_year))
+        for label, (was, now) in counts.items()
+        if was != now
     ]
-    others.append(("Calls that fall to the fallback", old.fallback.total(), new.fallback.total()))
+
+
+def _for_member(context: template.Context) -> dict[str, Any]:
+    return {"system": context["system"], "member": context["member"]}
+
+
+@register.inclusion_tag("advice/under_triage_card.html", takes_context=True)
+def under_triage_card(context: template.Context) -> dict[str, Any]:
+    """Show those who can act on it the codes most likely to be under-triaged."""
+    system = context["system"]
+    raised = open_under_triage(system) if context["member"].may(Permission.MANAGE) else []
+    if not raised:
+        return {}
     return {
-        **shown,
-        "is_first": before is None,
-        "changes": [(names, words) for words, names in changes.items()],
-        "rows": rows,
-        "others": [
-            (label, yearly(was, history.per_year), yearly(now, history.per_year))
-            for label, was, now in others
-            if was != now
-        ],
+        **_for_member(context),
+        "history": call_history(system),
+        "raised": raised[:_ON_HOME],
+        "more": len(raised[_ON_HOME:]),
+    }
+
+
+@register.inclusion_tag("advice/follow_ups_card.html", takes_context=True)
+def follow_ups_card(context: template.Context) -> dict[str, Any]:
+    """Show the director the downgrades that wait to be kept or undone."""
+    due = due_follow_ups(context["system"]) if context["member"].may(Permission.DECIDE) else []
+    return {**_for_member(context), "due": due[:_ON_HOME], "more": len(due[_ON_HOME:])}
+
+
+@register.inclusion_tag("advice/code_calls_card.html", takes_context=True)
+def code_calls_card(context: template.Context, code: Code) -> dict[str, Any]:
+    """Show one code's calls and evidence, and the verdicts on its determinant's other codes."""
+    system = context["system"]
+    history = call_history(system) if context["member"].may(Permission.READ_PROPOSALS) else None
+    if history is None:
+        return {}
+    content = content_to_judge(system)
+    evidence = evidence_on(system, content, history)
+    family = [each for each in evidence if each.code.determinant == code.determinant]
+    own = next((each for each in family if each.code == code), None)
+    return {
+        **_for_member(context),
+        "history": history,
+        "edition": content.code_list.name,
+        "code": code,
+        "own": own,
+        "is_never_lowered": is_among(code, never_lowered(system)),
+        "may_raise": own and own.verdict == RAISE and own.has_determinant,
+        "a_year": yearly(own.calls, history.per_year) if own else "",
+        "rates": [(MEASURES[n], rate) for n, rate in own.rates.items() if rate.calls]
+        if own
+        else [],
+        "others": [each for each in family if each is not own],
     }
 
 
 @register.filter
+def rate_cells(evidence: CodeEvidence, measures: Collection[str]) -> list[SafeString]:
+    """Return a table cell for each measure. A template would take too long over hundreds."""
+    rates = evidence.rates
+    return [_rate_cell(rates[name]) for name in measures]
+
+
+@lru_cache(maxsize=4096)
+def _rate_cell(rate: Rate) -> SafeString:
+    if not rate.calls:
+        return format_html('<td class="number muted">{}</td>', "Not known")
+    low, high = rate.interval
+    return format_html(
+        '<td class="number"><b>{}%</b> <span class="muted small nowrap">({})</span>'
+        '<div class="muted small">{}</div></td>',
+        f"{rate.percent:.2f}",
+        f"{low:.2f} to {high:.2f}",
+        f"{rate.events:,} of {rate.calls:,}",
+    )
+
+
+@register.simple_tag(takes_context=True)
+def calls_tab(context: template.Context, name: str, label: str) -> SafeString:
+    here = context["request"].resolver_match.url_name
+    url = reverse(name, args=[context["system"].slug])
+    current = "page" if name == _TAB_OF.get(here, here) else "false"
+    return format_html('<a href="{}" aria-current="{}">{}</a>', url, current, label)
+
+
+@register.filter
 def about(finding: Finding, codes: CodeList) -> str:
-    """What a finding's codes are for: their descriptor, or else their protocol."""
+    """Return what a finding's codes are for: their descriptor, or else their protocol."""
     descriptors = {codes.descriptor(code) for code in finding.codes}
     if len(descriptors) == 1 and all(descriptors):
         return descriptors.pop()
@@ -108,15 +215,17 @@ def about(finding: Finding, codes: CodeList) -> str:
 
 @register.filter
 def table_filter(finding: Finding) -> str:
-    """The table's narrowest filter that still shows all of a finding's codes."""
+    """Return the table's narrowest filter that still shows all of a finding's codes."""
     determinants = {code.determinant for code in finding.codes}
-    if len(determinants) == 1 and not finding.codes[0].is_override_code:
+    first = finding.codes[0]
+    if len(determinants) == 1 and not first.is_override_code and not first.is_level:
         wanted = {"q": {str(code) for code in determinants}}
     else:
         wanted = {
-            "protocol": {str(code.protocol) for code in determinants},
+            "protocol": {str(code.protocol or "") for code in determinants},
             "level": {code.level for code in determinants},
         }
     wanted["zone"] = set(finding.zones[:1])
     wanted["agency"] = {finding.responder or AMBULANCE} - set(STANDARD_RESPONDERS)
-    return urlencode({name: min(held) for name, held in wanted.items() if len(held) == 1})
+    single = {name: min(held) for name, held in wanted.items() if len(held) == 1}
+    return urlencode({name: value for name, value in single.items() if value})

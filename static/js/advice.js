@@ -1,4 +1,4 @@
-// Ticking many findings or codes at once, and keeping a file's questions with that file.
+// Selecting many findings or codes at once, and an upload's questions and progress.
 "use strict";
 
 document.addEventListener("click", (event) => {
@@ -19,6 +19,23 @@ document.addEventListener("change", (event) => {
   // Questions that came with the whole page wait for the same file to be chosen again.
   if (asked && event.target.dataset.chosen) asked.replaceChildren();
   if (asked) event.target.dataset.chosen = "yes";
+});
+
+// The bar fills while the files are sent, and then keeps moving while the server counts them.
+document.addEventListener("htmx:xhr:progress", (event) => {
+  const form = event.target.closest("[data-upload]");
+  if (!form) return;
+  const { loaded, total } = event.detail;
+  const bar = form.querySelector("progress");
+  const status = form.querySelector('#counting [role="status"]');
+  const megabytes = (bytes) => Math.ceil(bytes / 2 ** 20).toLocaleString("en-US");
+  if (loaded < total) {
+    bar.value = loaded / total;
+    status.textContent = `Sending ${megabytes(loaded)} of ${megabytes(total)} MB…`;
+  } else {
+    bar.removeAttribute("value");
+    status.textContent = "Counting the calls…";
+  }
 });
 
 function unfoldLinkedCheck() {

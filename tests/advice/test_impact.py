@@ -80,7 +80,8 @@ def test_a_change_in_words(after, words):
 def test_a_review_says_who_runs_more(county):
     a_year_of(county, "10C1,212,0", "17A1,50,0")
     text = cards(county, county.draft({cell("10C01", "NORTH"): None}, by=county.district))
-    assert "NORTH: 212 more runs a year, all hot" in text
+    # 212 of 262 calls, which do not say in whose area they were.
+    assert "NORTH: 809 more runs per 1,000 calls, all hot" in text
     assert "ynthetic" not in text
 
 

@@ -293,7 +293,8 @@ def test_rows_with_a_time_of_day_are_calls_whatever_other_numbers_they_have():
     assert calls_by(read(text)) == {"17A01": 1, "10D01": 1}
 
 
-def test_suffixes_in_a_column_of_their_own_are_pointed_out():
-    [warning] = read("code,suffix\n17B1,P\n10D1,\n").warnings
-    assert warning.startswith("The suffixes in column B are not read")
-    assert not read("code,name suffix\n17B1,Jr\n10D1,\n").warnings
+def test_suffixes_in_a_column_of_their_own_join_their_codes():
+    reading = read("code,suffix\n17B1,P\n10D1,\n17B1G,g\n17B1G,P\n")
+    assert calls_by(reading) == {"17B01P": 1, "10D01": 1, "17B01G": 1, None: 1}
+    assert "two different suffixes" in reading.warnings[0]
+    assert calls_by(read("code,name suffix\n17B1,V\n")) == {"17B01": 1}

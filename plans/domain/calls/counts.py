@@ -5,7 +5,11 @@ from collections.abc import Iterable, Mapping
 from datetime import date
 from typing import NamedTuple
 
-from plans.domain.codes import Code
+from plans.domain.codes import Code, stored_code
+from plans.domain.content import Content
+
+# The fire system numbers its protocols from 51, and the police system from 100.
+_FIRST_FIRE_PROTOCOL = 51
 
 
 class Tally(NamedTuple):
@@ -29,9 +33,25 @@ class Slot(NamedTuple):
     zone: str
 
 
-# The code None holds the calls that have none.
+# The code None holds the calls that have none, and a pattern such as 17A those with no determinant.
 Counts = Mapping[Slot, Mapping[Code | None, Tally]]
 Volumes = Mapping[tuple[Code | None, str], Tally]
+
+
+def is_medical(code: Code, content: Content) -> bool:
+    """Tell medical codes from fire and police ones. A protocol that the plan lists is medical."""
+    if code.protocol < _FIRST_FIRE_PROTOCOL or code.protocol in content.code_list.protocols:
+        return True
+    return any(each.protocol == code.protocol for each in content.determinants)
+
+
+def code_key(code: Code | None) -> str:
+    """Return the text under which a code's calls are stored."""
+    return str(code or "")
+
+
+def code_from_key(key: str) -> Code | None:
+    return stored_code(key) if key else None
 
 
 def over_all_months(parts: Iterable[tuple[Slot, Mapping[Code | None, Tally]]]) -> Volumes:

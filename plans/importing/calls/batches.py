@@ -22,7 +22,7 @@ class Lines(NamedTuple):
         return list(Rows([self.text], separator=self.separator))
 
     def columns(self, width: int, wanted: Iterable[int]) -> list[list[str]] | None:
-        """None unless every line has `width` cells, and something in the first."""
+        """Return these columns, if every line has `width` cells and something in the first."""
         gap, count = self.separator, self.size
         cells = self.text.replace("\n", f"{gap}\n{gap}").split(gap)
         cells.pop()
@@ -42,7 +42,7 @@ def row_batches(table: Iterable[Row]) -> Iterator[Batch]:
 
 
 def text_batches(text: Iterable[str]) -> Iterator[Batch]:
-    """The same rows as `Rows(text)`, which takes over at the first thing that needs parsing."""
+    """Yield the same rows as `Rows(text)`, which takes over once something needs parsing."""
     pieces = (big[i : i + _CHARACTERS] for big in text for i in range(0, len(big), _CHARACTERS))
     separator, rest, done = "", "", 0
     for piece in pieces:

@@ -1,110 +1,167 @@
-"""NEMSIS 3 XML, as a stream: no tree is built, and only a few elements are looked at."""
+"""From NEMSIS 3.4 and 3.5 reports to calls. Only the few elements named here are looked at."""
 
 import re
-from collections import Counter
-from collections.abc import Iterator
-from datetime import date, tzinfo
-from typing import IO, Any
+from collections.abc import Collection
+from datetime import UTC, datetime, tzinfo
+from typing import IO
+from xml.etree.ElementTree import Element
 
-from plans.domain.calls.counts import Tally
+from plans.domain.calls.details import ALS, HOT_RESPONSE, INTERVENTION, LISTED, MEASURES
 from plans.domain.content import Content
-from plans.importing.calls.dates import Dates
-from plans.importing.calls.reading import CodeReader, Reading, calls_in_words
+from plans.importing.calls.counting import Counting
+from plans.importing.calls.dates import Dates, Day
+from plans.importing.calls.incidents import Call
+from plans.importing.calls.marks import NEMSIS_VALUES, SAID_NO, SAID_YES
+from plans.importing.calls.nemsis_xml import REPORT, reports_in
+from plans.importing.calls.options import Options
+from plans.importing.calls.reading import WHOLE, CodeReader, Reading, completeness
 from plans.importing.calls.values import Remembered
-from plans.importing.files.decoding import CHUNK, marked_encoding
-from plans.importing.grid import FileError
+from plans.importing.files.decoding import marked_encoding
 
-_REPORT, _CODE, _INCIDENT = "PatientCareReport", "eDispatch.03", "eResponse.03"
-# The call, the dispatcher's notification and the unit's: the first that a report has.
-_TIMES = ("eTimes.01", "eTimes.02", "eTimes.03")
-_WANTED = {_CODE, _INCIDENT, *_TIMES}
-_DEPTH = 100
+_CODE, _INCIDENT, _SERVICE, _UNIT = "eDispatch.03", "eResponse.03", "eResponse.05", "eResponse.07"
+_CALLED, _ANSWERED, _DISPATCHED, _ARRIVED = "eTimes.01", "eTimes.02", "eTimes.03", "eTimes.06"
+_DRUG, _PROCEDURE, _BILLED = "eMedications.03", "eProcedures.03", "ePayment.50"
+_TEXTS = (_CODE, _INCIDENT, _SERVICE, _UNIT, _CALLED, _ANSWERED, _DISPATCHED, _ARRIVED, _BILLED)
+# A response to the scene, an intercept and mutual aid. A report that does not say is kept.
+_EMERGENCIES = {"2205001", "2205003", "2205009", ""}
+# Units that can transport, by ground or air, in either version.
+_AMBULANCES = {"2207003", "2207011", "2207013", "2207015", "2207017", "2207019", ""}
+_NOT_APPLICABLE, _UNABLE_TO_COMPLETE = "7701001", "8801023"
+# Marks of one report alone, above those of the measures.
+_DRUGS_KNOWN = 4 * max(SAID_NO.values())
+_PROCEDURES_KNOWN = 2 * _DRUGS_KNOWN
+_BOTH_KNOWN = _DRUGS_KNOWN | _PROCEDURES_KNOWN
+_MARKS = {
+    element: dict.fromkeys(yes.split(), SAID_YES[name]) | dict.fromkeys(no.split(), SAID_NO[name])
+    for element, (name, yes, no) in NEMSIS_VALUES.items()
+}
+_WANTED = {*_TEXTS, *_MARKS, _DRUG, _PROCEDURE}
+_SECTIONS = {name.partition(".")[0] for name in _WANTED}
+_PROGRESS_EVERY = 10_000
+
+
+def _name_among(names: Collection[str]) -> Remembered:
+    """Return a look-up from a tag, in any namespace, to its name if that is one of these."""
+    return Remembered(lambda tag: name if (name := tag.rpartition("}")[2]) in names else "")
+
+
+_wanted, _sections = _name_among(_WANTED), _name_among(_SECTIONS)
+
+
+def root_is(head: bytes, names: str) -> bool:
+    """Tell whether a file starts as XML with one of these elements, given as a pattern."""
+    encoding, mark = marked_encoding(head)
+    text = head[mark:].decode(encoding or "utf-8", "replace").lstrip()
+    return text.startswith("<") and bool(re.search(rf"<(\w+:)?({names})\b", text))
 
 
 def is_nemsis(head: bytes) -> bool:
-    encoding, mark = marked_encoding(head)
-    text = head[mark:].decode(encoding or "utf-8", "replace").lstrip()
-    return text.startswith("<") and bool(re.search(rf"<(\w+:)?(EMSDataSet|{_REPORT})\b", text))
-
-
-class _Reports:
-    """The parser's target."""
-
-    def __init__(self) -> None:
-        self.done: list[dict[str, str]] = []
-        self._report: dict[str, str] = {}
-        self._inside = ""
-        self._depth = 0
-
-    def start(self, tag: str, attributes: Any) -> None:
-        name = tag.rpartition("}")[2]
-        self._inside = name if name in _WANTED else ""
-        self._depth += 1
-        if self._depth > _DEPTH:
-            raise FileError("The XML is nested far more deeply than NEMSIS is.")
-
-    def data(self, text: str) -> None:
-        if self._inside:
-            self._report[self._inside] = (self._report.get(self._inside, "") + text)[:300]
-
-    def end(self, tag: str) -> None:
-        self._inside = ""
-        self._depth -= 1
-        if tag.rpartition("}")[2] == _REPORT:
-            self.done.append(self._report)
-            self._report = {}
-
-    def close(self) -> None:
-        pass
-
-
-def _reports(stream: IO[bytes]) -> Iterator[dict[str, str]]:
-    from defusedxml import DefusedXmlException
-    from defusedxml.ElementTree import DefusedXMLParser, ParseError
-
-    target = _Reports()
-    parser = DefusedXMLParser(target=target, forbid_dtd=True)
-    try:
-        while data := stream.read(CHUNK):
-            parser.feed(data)
-            yield from target.done
-            target.done.clear()
-        parser.close()
-        yield from target.done
-    except DefusedXmlException:
-        raise FileError("The XML has a DOCTYPE or entities, which NEMSIS never has.") from None
-    except ParseError as error:
-        raise FileError(f"The XML is damaged or cut short: {error}.") from None
-    except (LookupError, ValueError):
-        raise FileError("The XML's encoding cannot be read. Export it as UTF-8.") from None
+    return root_is(head, f"EMSDataSet|{REPORT}")
 
 
 def count_nemsis(stream: IO[bytes], content: Content, time_zone: tzinfo | None) -> Reading:
-    codes = Remembered(CodeReader(content))
-    dates = Dates(time_zone) if time_zone else None
-    counted: Counter[tuple[str, date | None]] = Counter()
-    # Each unit and each patient has a report of its own, under the call's incident number.
-    seen: set[int] = set()
-    repeats = 0
-    for report in _reports(stream):
-        code = codes[report.get(_CODE, "")]
-        when = next((text for name in _TIMES if (text := report.get(name, "").strip())), "")
-        if incident := report.get(_INCIDENT, "").strip():
-            call = hash((incident, when[:10], code))
-            if call in seen:
-                repeats += 1
+    """Count one file alone."""
+    counting = Counting(content, Options(), time_zone, with_measures=time_zone is not None)
+    ReportCounter(counting).add_file(stream)
+    return counting.finish()
+
+
+class ReportCounter:
+    """Adds NEMSIS files to a counting. Vendors often write a file for each report."""
+
+    def __init__(self, counting: Counting) -> None:
+        self._counting = counting
+        self._codes = Remembered(CodeReader(counting.content))
+        self._dates = Dates(counting.time_zone or UTC)
+        self._days = Remembered(self._dates.read_day)
+
+    def add_file(self, stream: IO[bytes]) -> None:
+        counting = self._counting
+        counting.reading.note_once(f"Read NEMSIS XML, with codes from {_CODE}.")
+        if counting.time_zone:
+            counting.reading.date_sources["eTimes"] = None
+        if counting.with_measures:
+            counting.reading.measures |= {*MEASURES, LISTED, INTERVENTION}
+        for report in reports_in(stream):
+            self._add(report)
+            counting.reports += 1
+            if counting.progress and counting.reports % _PROGRESS_EVERY == 0:
+                counting.progress(counting.reports)
+
+    def _add(self, report: Element) -> None:
+        counting = self._counting
+        texts, marks = _read(report, counting.listed)
+        if texts.get(_SERVICE, "") not in _EMERGENCIES:
+            counting.reports_left_out += 1
+            return
+        code = self._codes[texts.get(_CODE, "")[:300]]
+        if completeness(code) != WHOLE:
+            counting.reports_without_code += 1
+        day, started, took = self._times(texts)
+        # The mode and the minutes are set against what the plan sends the ambulance.
+        if texts.get(_UNIT, "") not in _AMBULANCES:
+            took, marks = None, marks & ~SAID_YES[HOT_RESPONSE]
+        if not counting.with_measures:
+            marks = 0
+        call = Call(code, "", None, day, started, took, marks)
+        counting.incidents.add(call, texts.get(_INCIDENT, "").upper())
+
+    def _times(self, texts: dict[str, str]) -> tuple[Day | None, int | None, int | None]:
+        """Return the day and time of dispatch, and the seconds until the unit was on scene."""
+        text = texts.get(_DISPATCHED) or texts.get(_ANSWERED) or texts.get(_CALLED, "")
+        zone, sent = self._counting.time_zone, _instant(text)
+        if sent is None:
+            return self._dates.read_day(text[:60]), None, None
+        took = None
+        if zone and _DISPATCHED in texts and (arrived := _instant(texts.get(_ARRIVED, ""))):
+            took = max(round((arrived - sent).total_seconds()), 0)
+        local = sent.astimezone(zone) if zone else sent
+        clock = local.hour * 3600 + local.minute * 60 + local.second
+        return self._days[local.date().isoformat()], clock, took
+
+
+def _instant(text: str) -> datetime | None:
+    try:
+        found = datetime.fromisoformat(text)
+    except ValueError:
+        return None
+    return found if found.tzinfo and 1900 < found.year < 9000 else None
+
+
+def _read(report: Element, listed: Collection[str]) -> tuple[dict[str, str], int]:
+    """Return a report's wanted texts by element, and its marks."""
+    texts, marks = {}, 0
+    for section in report:
+        if not _sections[section.tag] and not _wanted[section.tag]:
+            continue
+        for element in section.iter():
+            if not (name := _wanted[element.tag]):
                 continue
-            seen.add(call)
-        counted[code, dates.settle(dates.read(when)) if dates else None] += 1
-    reading = Reading(notes=[f"Read NEMSIS XML, with codes from {_CODE}."])
-    for (code, month), calls in counted.items():
-        reading.add(code, "", month, Tally(calls))
-    if repeats:
-        reading.notes.append(
-            f"Reports that repeat another's incident number, day and code left out: {repeats:,}."
-        )
-    if dates and (undated := reading.calls_without("month")):
-        reading.warnings.append(
-            f"{calls_in_words(undated)} with no time: counted, but in no month."
-        )
-    return reading
+            text = (element.text or "").strip()
+            if name in _TEXTS:
+                if text:
+                    texts[name] = text
+            elif name in _MARKS:
+                marks |= _MARKS[name].get(text, 0)
+            else:
+                marks |= _treatment(element, name, text, listed)
+    return texts, _completed(marks, texts.get(_BILLED, ""))
+
+
+def _treatment(element: Element, name: str, code: str, listed: Collection[str]) -> int:
+    """Mark a drug or procedure. With a pertinent negative, such as "refused", none was given."""
+    negative = element.get("PN")
+    if code in listed and negative in (None, _UNABLE_TO_COMPLETE):
+        return SAID_YES[LISTED]
+    if code or negative or element.get("NV") == _NOT_APPLICABLE:
+        return _DRUGS_KNOWN if name == _DRUG else _PROCEDURES_KNOWN
+    return 0
+
+
+def _completed(marks: int, billed: str) -> int:
+    """Add what follows from a whole report. "No intervention" needs both lists to be recorded."""
+    if marks & _BOTH_KNOWN == _BOTH_KNOWN:
+        marks |= SAID_NO[LISTED]
+    if not marks & SAID_NO[ALS]:
+        marks |= _MARKS[_BILLED].get(billed, 0)
+    return marks & ~_BOTH_KNOWN

@@ -1,20 +1,24 @@
 """What a person can say about a file of calls, and the questions that ask them to."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from plans.domain.errors import RuncardError
 
 NO_COLUMN = "none"
-# In a question's name, before a value of the zone column.
-ZONE_VALUE = "zone="
+# In a question's name, before a value of the zone column or of the agency column.
+ZONE_VALUE, AGENCY_VALUE = "zone=", "agency="
+# In a question's name, before the number of a second or later set of headings.
+OF_LAYOUT = "@"
+ROWS_ARE_CALLS, ROWS_ARE_UNITS = "calls", "units"
 
 
 @dataclass(frozen=True)
 class Options:
     """A column is named by its heading, letter or number, or is NO_COLUMN. Blank means find it."""
 
+    # Or several, joined by "+".
     code_column: str = ""
     count_column: str = ""
     zone_column: str = ""
@@ -32,6 +36,36 @@ class Options:
     blanks: str = ""
     # Beside a count column, whether 0 and 1 are "numbers" of calls or "flags" for the whole row.
     ones: str = ""
+    suffix_column: str = ""
+    incident_column: str = ""
+    # With units and no incident number: ROWS_ARE_CALLS or ROWS_ARE_UNITS.
+    rows: str = ""
+    # The fire agency in whose area a call was. As with zones, but a word may stand for NO_COLUMN.
+    agency_column: str = ""
+    agencies: Mapping[str, str] = field(default_factory=dict)
+    other_agencies: str = ""
+    arrest_column: str = ""
+    als_column: str = ""
+    transport_column: str = ""
+    hot_transport_column: str = ""
+    hot_response_column: str = ""
+    dispatch_time_column: str = ""
+    arrival_time_column: str = ""
+    minutes_column: str = ""
+    # Columns of tables whose headings differ from the first's, by the question's name.
+    answers: Mapping[str, str] = field(default_factory=dict)
+
+    def check(self, date_orders: Iterable[str]) -> None:
+        """Refuse an answer that is not one of its question's choices."""
+        given = {
+            "The order of a date": (self.date_order, [*date_orders]),
+            "What a row is": (self.rows, [ROWS_ARE_CALLS, ROWS_ARE_UNITS]),
+            "What an empty cell means": (self.blanks, ["no", "unknown"]),
+            "What a 1 means": (self.ones, ["numbers", "flags"]),
+        }
+        for what, (answer, choices) in given.items():
+            if answer and answer not in choices:
+                raise RuncardError(f"{what} is one of {', '.join(choices)}.")
 
 
 class Question(NamedTuple):
@@ -48,6 +82,19 @@ class Unclear(RuncardError):
     def __init__(self, *questions: Question) -> None:
         self.questions: Sequence[Question] = questions
         super().__init__("\n".join(question.text for question in questions))
+
+    def about_layout(self, ending: str) -> "Unclear":
+        """Return the same questions, with those about a column named for one set of headings."""
+        asked = (
+            each._replace(name=each.name + ending) if each.name.endswith("_column") else each
+            for each in self.questions
+        )
+        return Unclear(*asked)
+
+
+class NoCalls(RuncardError):
+    def __init__(self) -> None:
+        super().__init__("The file holds no calls.")
 
 
 class BadCell(Exception):

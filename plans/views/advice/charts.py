@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 from plans.domain.calls.impact import Runs
+from plans.queries.call_effects import A_YEAR, Scale
 
 
 class Segment(NamedTuple):
@@ -34,7 +35,9 @@ def share(part: float | None) -> str:
     if part is None:
         return "–"
     # Rounding must not say "none" or "all" of what is neither.
-    return "<1%" if 0 < part < 0.01 else ">99%" if 0.99 < part < 1 else f"{part:.0%}"
+    if 0 < part < 0.01:
+        return "<1%"
+    return ">99%" if 0.99 < part < 1 else f"{part:.0%}"
 
 
 def hot_share_bar(label: str, runs: Runs) -> Bar:
@@ -42,4 +45,4 @@ def hot_share_bar(label: str, runs: Runs) -> Bar:
 
 
 def yearly(calls: int, per_year: float) -> str:
-    return "<1" if 0 < calls * per_year < 0.5 else f"{calls * per_year:,.0f}"
+    return Scale(per_year, A_YEAR).of(calls)

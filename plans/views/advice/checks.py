@@ -11,13 +11,15 @@ from django.urls import reverse
 from agencies.models import Membership
 from agencies.roles import Permission
 from plans.actions.findings import accept_findings
+from plans.actions.retired_districts import draft_district_removal
 from plans.domain.checks import CHECKS, ERROR
 from plans.domain.code_lists import CodeList
 from plans.domain.errors import NotAllowed, OutOfDate, RuncardError
 from plans.models import Plan, Proposal
+from plans.models.calls import call_history
 from plans.queries.check_report import Report, report_on, report_on_plan
 from plans.queries.draft_content import proposal_contents
-from plans.views.access import status_of, system_view
+from plans.views.access import reported, status_of, system_view
 from plans.views.advice.groups import Group, report_context
 from plans.views.plan_shown import plan_shown
 
@@ -65,12 +67,16 @@ def _context(member: Membership, subject: Subject) -> dict[str, Any]:
     found = {finding.check for finding in (*report.open, *(pair[0] for pair in report.accepted))}
     # A check that did not run has not passed.
     found |= {"review-overdue", "evidence-downgrade"} if subject.proposal else _OF_PROPOSALS
+    history = call_history(member.system)
+    if not (history and history.has_outcomes and history.editions == {report.code_list.name}):
+        found.add("under-triage")
     return {
         **report_context(report),
         "plan": subject.plan,
         "proposal": subject.proposal,
         "query": subject.query,
         "may_accept": member.may(Permission.DECIDE),
+        "may_draft": member.may(Permission.MANAGE) and not subject.proposal,
         "passed": [check for check in CHECKS.values() if check.name not in found],
         "own_draft": Proposal.objects.current_draft(member),
     }
@@ -83,7 +89,7 @@ def checks(request: HttpRequest, member: Membership) -> HttpResponse:
 
 @system_view(Permission.READ_PROPOSALS)
 def one_check(request: HttpRequest, member: Membership, name: str) -> HttpResponse:
-    """All of one check's open findings, new ones first, where they are too many for one page."""
+    """Show all of one check's open findings, where they are too many for the Checks page."""
     if name not in CHECKS:
         raise Http404
     subject = _subject(request, member)
@@ -121,3 +127,12 @@ def accept(request: HttpRequest, member: Membership) -> HttpResponse:
     if subject.proposal and "from_review" in request.POST:
         return redirect(subject.proposal)
     return redirect(f"{reverse('checks', args=[member.system.slug])}?{subject.query}")
+
+
+@system_view(Permission.MANAGE, "POST")
+def draft_removal(request: HttpRequest, member: Membership) -> HttpResponse:
+    with reported(request):
+        proposal = draft_district_removal(by=member, code=request.POST.get("district", ""))
+        messages.success(request, "Drafted. Nothing changes until it is approved and published.")
+        return redirect(proposal)
+    return redirect("checks", member.system.slug)

@@ -23,6 +23,12 @@ class Group(NamedTuple):
         return len({code for finding in self.findings for code in finding.codes})
 
     @property
+    def size(self) -> str:
+        """Return how much was found: `3 warnings, 12 codes`."""
+        counts = {self.check.severity: len(self.findings), "code": self.codes}
+        return ", ".join(f"{n:,} {noun}{'s' * (n > 1)}" for noun, n in counts.items() if n)
+
+    @property
     def is_short(self) -> bool:
         return len(self.findings) <= _UNFOLDED
 
@@ -45,5 +51,6 @@ def report_context(report: Report) -> dict[str, Any]:
         "accepted": report.accepted[::-1][:_SETTLED],
         "errors": by_check(report.errors),
         "new": by_check(report.new),
-        "standing": by_check(report.standing),
+        "earlier": by_check(report.standing),
+        "earlier_count": len(report.standing),
     }

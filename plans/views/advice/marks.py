@@ -12,16 +12,16 @@ from plans.queries.draft_content import base_plan
 
 
 def findings_by_code(system: System, content: Content) -> dict[Code, list[Finding]]:
-    """Those not yet accepted. A determinant that no rule splits is under its bare code."""
+    """Return the open findings of each code, and of the determinant for an unsplit suffix."""
     found: dict[Code, list[Finding]] = defaultdict(list)
     for finding in report_on(system, content).open:
         for code in finding.codes:
-            found[code].append(finding)
+            found[code if code.determinant in content.split else code.determinant].append(finding)
     return dict(found)
 
 
 def volumes_by_code(system: System, zone: str = "") -> dict[Code, float]:
-    """Calls a year under each code as it was dispatched, in one zone or in all."""
+    """Return calls a year under each code as it was dispatched, in one zone or in all."""
     history = call_history(system)
     if history is None:
         return {}

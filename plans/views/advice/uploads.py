@@ -20,24 +20,36 @@ from django_htmx.http import HttpResponseClientRedirect
 from agencies.models import Membership
 from agencies.roles import Permission
 from plans.actions.calls import remove_calls, store_calls
+from plans.domain.calls.details import LISTED, MEASURES
+from plans.domain.calls.interventions import list_digest
 from plans.domain.errors import NotAllowed, RuncardError
-from plans.importing.calls import Options, Unclear, read_calls
+from plans.importing.calls import Options, Reading, Unclear, read_files
 from plans.importing.calls.dates import read_month
-from plans.importing.calls.options import ZONE_VALUE
+from plans.importing.calls.options import AGENCY_VALUE, OF_LAYOUT, ZONE_VALUE
 from plans.importing.calls.reading import calls_in_words
 from plans.importing.files import ENCODINGS
+from plans.models.calls import CallUpload
+from plans.models.evidence import confirmed_list, interventions_of
 from plans.queries.draft_content import base_content
 from plans.views.access import system_view
 
 _COLUMNS = {
     "code_column": "Code",
+    "suffix_column": "Suffix",
+    "incident_column": "Incident number",
     "date_column": "Date",
     "zone_column": "Zone",
+    "agency_column": "Fire agency's area",
     "count_column": "Number of calls",
+    **{f"{name}_column": title for name, title in MEASURES.items()},
     "intervention_column": "Intervention",
     "outcome_column": "Outcome",
+    "dispatch_time_column": "Time dispatched",
+    "arrival_time_column": "Time on scene",
+    "minutes_column": "Minutes to arrive",
 }
 _ANSWER = "answer:"
+_MOST_NOTES = 20
 
 
 @system_view(Permission.READ_PROPOSALS, "GET", "POST")
@@ -63,25 +75,28 @@ def files(request: HttpRequest, member: Membership) -> HttpResponse:
 
 @sensitive_variables()
 def _receive(request: HttpRequest, member: Membership) -> dict[str, Any]:
-    """What to show under the form; nothing once the counts are stored."""
-    file = request.FILES.get("file")
-    if not isinstance(file, UploadedFile):
+    """Return what to show under the form; nothing once the counts are stored."""
+    sent = request.FILES.getlist("file")
+    if not sent:
         return {"error": "Choose a file of calls."}
-    # Answers hold for the file that they were asked about, and no other.
-    stamp = sha256(b"%d:%b" % (file.size or 0, file.read(65536))).hexdigest()[:16]
-    file.seek(0)
+    stamp = _stamp(sent)
     answers = {
         name.removeprefix(_ANSWER): request.POST[name]
         for name in request.POST
         if name.startswith(_ANSWER) and request.POST.get("stamp") == stamp
     }
     said = {name: request.POST.get(name, "") for name in (*_COLUMNS, "encoding")} | answers
+    reading = Reading()
     try:
-        system = member.system
-        content = base_content(system, urgent=True)
-        reading = read_calls(cast(IO[bytes], file), content, _options(said), system.tz)
+        listed = interventions_of(member.system)
+        reading = _read(member, sent, _options(said), listed)
         upload = store_calls(
-            by=member, counts=reading.counts, period=_period(said), overlap=said.get("overlap", "")
+            by=member,
+            counts=reading.counts,
+            details=reading.details,
+            list_digest=list_digest(listed) if LISTED in reading.measures else "",
+            period=_period(said),
+            overlap=said.get("overlap", ""),
         )
     except Unclear as unclear:
         asked = {question.name for question in unclear.questions}
@@ -91,23 +106,59 @@ def _receive(request: HttpRequest, member: Membership) -> dict[str, Any]:
         raise
     except RuncardError as error:
         # An answer may be the cause, so each is asked again.
-        return {"error": str(error)}
+        return {"error": "\n".join([str(error), *reading.notes, *reading.warnings])}
     finally:
-        file.close()
-    lines = [
-        f"Added {calls_in_words(upload.calls)} of {upload}. The file was not kept.",
-        *reading.notes,
-    ]
-    messages.success(request, "\n".join(lines))
-    if reading.warnings:
-        messages.warning(request, "\n".join(reading.warnings))
+        for file in sent:
+            file.close()
+    _report(request, upload, reading)
     return {}
 
 
+def _stamp(sent: list[UploadedFile]) -> str:
+    """Return a mark of these files: answers hold for those they were asked about, and no other."""
+    digest = sha256()
+    for file in sent:
+        digest.update(b"%d:%b" % (file.size or 0, file.read(65536)))
+        file.seek(0)
+    return digest.hexdigest()[:16]
+
+
+@sensitive_variables()
+def _read(
+    member: Membership, sent: list[UploadedFile], options: Options, listed: dict[str, str]
+) -> Reading:
+    labels = [f"File {number}" for number in range(1, len(sent) + 1)] if sent[1:] else [""]
+    streams = zip(labels, cast(list[IO[bytes]], sent), strict=True)
+    content = base_content(member.system, urgent=True)
+    return read_files(streams, content, options, member.system.tz, listed=listed)
+
+
+def _report(request: HttpRequest, upload: CallUpload, reading: Reading) -> None:
+    added = f"Added {calls_in_words(upload.calls)} of {upload}. The file was not kept."
+    messages.success(request, "\n".join([added, *reading.notes[:_MOST_NOTES]]))
+    warnings = reading.warnings[:_MOST_NOTES]
+    if more := len(reading.warnings) - len(warnings):
+        warnings.append(f"And {more:,} more warnings.")
+    if upload.list_digest and not confirmed_list(upload.system):
+        warnings.append(
+            "Time-critical interventions will count once the medical director confirms their "
+            "list, under Interventions."
+        )
+    if warnings:
+        messages.warning(request, "\n".join(warnings))
+
+
 def _options(said: dict[str, str]) -> Options:
-    zones = {n.removeprefix(ZONE_VALUE): v for n, v in said.items() if n.startswith(ZONE_VALUE)}
-    names = [field.name for field in fields(Options) if field.name != "zones"]
-    return Options(zones=zones, **{name: said.get(name, "").strip() for name in names})
+    def starting(lead: str) -> dict[str, str]:
+        return {name.removeprefix(lead): v for name, v in said.items() if name.startswith(lead)}
+
+    names = [field.name for field in fields(Options) if field.default == ""]
+    return Options(
+        zones=starting(ZONE_VALUE),
+        agencies=starting(AGENCY_VALUE),
+        answers={name: value for name, value in said.items() if OF_LAYOUT in name},
+        **{name: said.get(name, "").strip() for name in names},
+    )
 
 
 def _period(said: dict[str, str]) -> tuple[date, date] | None:
