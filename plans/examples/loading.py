@@ -20,6 +20,7 @@ from plans.domain.errors import RuncardError
 from plans.domain.responses import Response
 from plans.domain.rules import Cell
 from plans.domain.selectors import parse_selector
+from plans.domain.settings import HANDED_TO, STANDING_UNITS, TARGET_MINUTES
 from plans.domain.targets import chain
 from plans.importing.choices import Answers
 from plans.models import Proposal
@@ -36,18 +37,18 @@ def _read(slug: str) -> Data:
 
 
 def example_slugs() -> list[str]:
-    """In the order in which they are shown. Empty where the data folder has been deleted."""
+    """Return the examples in the order shown; none where the data folder has been deleted."""
     return sorted((path.stem for path in DATA.glob("*.toml")), key=lambda s: (_read(s)["order"], s))
 
 
 def import_warnings(system: System) -> list[str]:
-    """What the reader had to say about the system's tables, each with its file and row."""
+    """Return the reader's warnings on the system's tables, each with its file and row."""
     uploads = system.imports.defer("content").order_by("number")
     return [f"{upload.filename}: {line}" for upload in uploads for line in upload.warnings]
 
 
 def load_example(slug: str, warn: Callable[[str], object] | None = None) -> System:
-    """Loads it once. `warn` is given each of the import's warnings, the first time."""
+    """Load an example unless it is loaded, and give `warn` each of its import's warnings."""
     if slug not in example_slugs():
         known = ", ".join(example_slugs()) or "none"
         raise RuncardError(f"There is no example “{shorten(slug)}”. The examples are: {known}.")
@@ -82,27 +83,36 @@ def _set_up(slug: str, data: Data) -> tuple[Membership, Membership]:
         **data["system"],
     )
     agencies = [systems.save_agency(by=director, **agency) for agency in data["agencies"]]
+    _add_words(director, data)
+    staff = _add_member(director, Role.STAFF)
+    agencies.sort(key=lambda agency: agency.code != data.get("first_district"))
+    for role, kind in AGENCY_KINDS.items():
+        own = [agency for agency in agencies if agency.kind == kind]
+        for agency in own if role == Role.DISTRICT else own[:1]:
+            _add_member(director, Role(role), agency)
+    _add_member(director, Role.REVIEWER)
+    return director, staff
+
+
+def _add_words(director: Membership, data: Data) -> None:
+    """Add the example's words. It lists the most urgent or capable first."""
     for rank, (name, mode) in enumerate(reversed(data["priorities"].items())):
         systems.save_priority(by=director, name=name, mode=mode, rank=rank)
     for field, kind in _TERMS.items():
-        for rank, (name, meaning) in enumerate(reversed(data.get(field, {}).items()), 1):
-            rank = rank if kind == "care" else 0
+        for place, (name, meaning) in enumerate(reversed(data.get(field, {}).items()), 1):
+            rank = place if kind == "care" else 0
             systems.save_term(by=director, kind=kind, name=name, meaning=meaning, rank=rank)
+    for name, unit_type in data.get("unit_types", {}).items():
+        systems.save_term(by=director, kind="unit", name=name, **unit_type)
 
-    def add(role: Role, agency: Agency | None = None) -> Membership:
-        is_district = agency is not None and role == Role.DISTRICT
-        name = f"{role.label} {agency.code}" if agency and is_district else str(role.label)
-        user = _user(slug, agency.code if agency and is_district else role, name)
-        return systems.save_member(by=director, user=user, role=role, agency=agency)
 
-    staff = add(Role.STAFF)
-    agencies.sort(key=lambda agency: agency.code != data.get("first_district"))
-    for role in (Role.DISTRICT, Role.DISPATCH, Role.VENDOR):
-        own = [agency for agency in agencies if agency.kind == AGENCY_KINDS[role]]
-        for agency in own if role == Role.DISTRICT else own[:1]:
-            add(role, agency)
-    add(Role.REVIEWER)
-    return director, staff
+def _add_member(director: Membership, role: Role, agency: Agency | None = None) -> Membership:
+    """Add a demo account, named by its role. A district's is named by its agency too."""
+    handle, name = str(role), str(role.label)
+    if agency and role == Role.DISTRICT:
+        handle, name = agency.code, f"{name} {agency.code}"
+    user = _user(director.system.slug, handle, name)
+    return systems.save_member(by=director, user=user, role=role, agency=agency)
 
 
 def _propose(staff: Membership, data: Data) -> Proposal:
@@ -118,9 +128,7 @@ def _propose(staff: Membership, data: Data) -> Proposal:
         proposal = imports.confirm_import(by=staff, upload=upload).proposal or proposal
     if proposal is None:
         raise RuncardError("An example needs a table of responses.")
-    settings: Data = {f"fallback:{who}": Response(**said) for who, said in data["fallback"].items()}
-    settings |= {f"standing:{zone}": True for zone in data.get("standing", ())}
-    drafts.edit_settings(by=staff, proposal=proposal, values=settings | {"policy": data["policy"]})
+    drafts.edit_settings(by=staff, proposal=proposal, values=_settings(data))
     if notes := data.get("notes"):
         _add_notes(staff, proposal, notes)
     plan = data["plan"]
@@ -129,8 +137,19 @@ def _propose(staff: Membership, data: Data) -> Proposal:
     )
 
 
+def _settings(data: Data) -> Data:
+    settings = {f"fallback:{who}": Response(**said) for who, said in data["fallback"].items()}
+    more: Data = {"policy": data["policy"]}
+    for zone in data.get("standing", ()):
+        more[f"standing:{zone}"] = True
+        more[f"{STANDING_UNITS}:{zone}"] = data.get("standing_units")
+    for kind, field in ((HANDED_TO, "hand_offs"), (TARGET_MINUTES, "target_minutes")):
+        more |= {f"{kind}:{priority}": value for priority, value in data.get(field, {}).items()}
+    return settings | more
+
+
 def _add_notes(staff: Membership, proposal: Proposal, notes: list[Data]) -> None:
-    """A source's footnotes, on every rule of the responder inside the codes that they name."""
+    """Put a source's footnotes on every rule of the responder inside the codes that they name."""
     proposal.refresh_from_db()
     rules = proposal_contents(proposal)[1].rules
     values: dict[Cell, Response] = {}

@@ -32,7 +32,11 @@ def test_monterey(example):
         assert ask("10C01", "ambulance", "care", zone=zone) == ("hot", ["ALS"])
     assert ask("10C01", "first-response", "only_if") == ("hot", None)
     assert ask("10C01", "first-response", "only_if", zone="urban") == ("cold", "extended ETA")
-    assert ask("1A01", "first-response", "only_if") == ("cold", "the agency chooses")
+    assert ask("1A01", "first-response", "only_if") == ("none", None)
+    assert "district that chooses" in ask("1A01", "first-response", "note")[1]
+    assert ask("26Ω3", "ambulance", "only_if") == ("cold", "the referral does not settle the call")
+    assert [look_up(plan, code)["listed"] for code in ("9A1", "1A1")] == [False, True]
+    assert "1797.220" in plan.content.policy.text
     assert ask("26Ω3", "ambulance", "care", "refer_to") == ("cold", ["BLS"], ["outpatient service"])
     assert ask("26Ω3", "first-response") == ("none",)
     assert "BLS" in ask("17B01", "ambulance", "note")[1]
@@ -64,6 +68,7 @@ def test_wremac(example):
     for code, words in notes.items():
         assert words in ask(code, "ambulance", "note")[1]
     assert not any(look_up(plan, f"26Ω{number}")["covered"] for number in range(1, 29))
+    assert [look_up(plan, code)["listed"] for code in ("26Ω1", "26Ω2")] == [False, True]
 
 
 def test_robeson(example):
@@ -97,6 +102,10 @@ def test_jacksonville(example):
     for number in (16, 33, 40, 45, 46, 53):
         found = ask("1A1", "first-response", "only_if", "source", zone=f"district-{number}")
         assert found == ("cold", None, "standing")
+        for code, mode in (("1A1", "cold"), ("1D1", "hot")):
+            units = ask(code, "FIRE1", "units", zone=f"district-{number}")[1]
+            assert units == [{"count": 1, "any_of": ["Engine"], "mode": mode}]
+    assert ask("1D1", "FIRE1", "units") == ("hot", [])
     found = look_up(plan, "1D1", district="District 9", announcement=county.system.announcement)
     assert found["announcement"] == "District 9, 01D01, Not alert. Respond HOT."
 

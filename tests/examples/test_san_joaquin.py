@@ -46,7 +46,9 @@ def meaning(priority, care=""):
     said = f"{care} {priority}"
     levels = [name for name in ("ALS", "BLS", "MH crisis") if name.lower() in said.lower()]
     referrals = sorted({name for word, name in REFERRALS.items() if word in said.lower()})
-    return mode, levels if mode != "none" else [], referrals
+    if priority == "EFD":
+        return "none", [], [], "fire protocol"
+    return mode, levels if mode != "none" else [], referrals, None
 
 
 def expected():
@@ -74,7 +76,8 @@ def test_the_plan_is_the_table(san_joaquin):
     for code, answers in table.items():
         found = look_up(plan, code)
         assert found["covered"], code
-        said = {who: (a["mode"], a["care"], a["refer_to"]) for who, a in found["responses"].items()}
+        keys = ("mode", "care", "refer_to", "handed_to")
+        said = {who: tuple(a[key] for key in keys) for who, a in found["responses"].items()}
         assert said == answers, code
         for who, answer in found["responses"].items():
             deviates = who != "ambulance" and answers[who] != answers["first-response"]
@@ -105,6 +108,16 @@ def test_the_plan_is_the_table(san_joaquin):
     assert plan.effective_from == datetime.fromisoformat("2025-02-01T00:00:00-08:00")
 
 
+def test_a_code_keeps_the_words_of_its_own_row(san_joaquin):
+    plan = Plan.objects.in_force(san_joaquin.system).read()
+    assert look_up(plan, "9B01F")["descriptor"].endswith("(f)")
+    assert look_up(plan, "9B01A")["descriptor"].endswith("(a-e)")
+    for number in range(1, 13):
+        assert "> than 24 hrs" in look_up(plan, f"28C{number}D")["remark"]
+        assert look_up(plan, f"28C{number}L")["remark"] == ""
+    assert look_up(plan, "7A02")["responses"]["SFD"]["priority"] == "EFD"
+
+
 def test_it_loads_once_and_keeps_its_warnings(db):
     told = []
     system = load_example("san-joaquin", told.append)
@@ -116,5 +129,5 @@ def test_it_loads_once_and_keeps_its_warnings(db):
     assert (system.plans.count(), system.proposals.get().status) == (1, "published")
     members = list(system.memberships.select_related("user", "agency"))
     assert [m.agency.code for m in members if m.role == "district"][:1] == ["SFD"]
-    assert len(members) == 13
+    assert len(members) == 14
     assert all(m.user.is_demo and not m.user.has_usable_password() for m in members)
