@@ -19,6 +19,7 @@ def main(wanted):
         "import": importing.run,
         "impact": calls.run,
         "table": pages.table,
+        "waits": pages.waits,
         "scale": pages.scale,
         "limits": refusals.run,
     }

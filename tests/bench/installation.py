@@ -29,12 +29,16 @@ def empty_system():
     return County(director.system, director, director, *[None] * 5)
 
 
-def import_approve_publish(county, table=TABLE):
+def import_and_submit(county, table=TABLE):
     by = county.director
     upload = imports.start_import(by=by, content=table, filename="table.csv")
     proposal = imports.confirm_import(by=by, upload=upload, fallback=FALLBACK).proposal
     describe_proposal(by=by, proposal=proposal, title="The table", rationale="In use")
-    return county.publish(county.approve(submit(by=by, proposal=proposal)), at=FIRST_START)
+    return submit(by=by, proposal=proposal)
+
+
+def import_approve_publish(county, table=TABLE):
+    return county.publish(county.approve(import_and_submit(county, table)), at=FIRST_START)
 
 
 def loaded_system(table=TABLE):

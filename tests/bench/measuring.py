@@ -19,14 +19,14 @@ class Figure(NamedTuple):
         return f"{verdict} {self.work}: {self.ratio}{target}\n       {self.detail}"
 
 
-def seconds(work):
+def seconds(work, clock=time.perf_counter):
     gc.collect()
-    start = time.perf_counter()
+    start = clock()
     work()
-    return time.perf_counter() - start
+    return clock() - start
 
 
-def medians(*works, rounds=5):
-    """The works take turns, so that a busy moment slows them all alike."""
-    runs = [[seconds(work) for work in works] for _ in range(rounds)]
+def medians(*works, rounds=5, clock=time.perf_counter):
+    """Return each work's median time. They take turns, so that a busy moment slows all alike."""
+    runs = [[seconds(work, clock) for work in works] for _ in range(rounds)]
     return [statistics.median(column) for column in zip(*runs, strict=True)]

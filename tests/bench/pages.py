@@ -1,5 +1,6 @@
-"""The table page against Django's admin, and every main page at ten times the size."""
+"""Pages: the table against Django's admin, a director's waits, and ten times the size."""
 
+import time
 import tracemalloc
 from functools import partial
 
@@ -7,20 +8,25 @@ import time_machine
 from django.db import connection
 from django.test.utils import CaptureQueriesContext
 
+from plans.actions.calls import load_synthetic_calls
 from plans.actions.drafts import start_proposal
+from plans.domain.responses import Response
 from plans.models import Plan
+from plans.queries.publication import Publication
+from plans.views.plans.publish import preview_url
 from tests.bench.importing import cells_as_dataset, stock_import
 from tests.bench.installation import (
     client_of,
     empty_system,
+    import_and_submit,
     loaded_system,
     one_change,
     ten_times_the_agencies,
     ten_times_the_codes,
 )
 from tests.bench.lookups import look_up_all, typed_codes
-from tests.bench.measuring import Figure, medians
-from tests.county import ahead
+from tests.bench.measuring import Figure, medians, seconds
+from tests.county import REVIEW, ahead, cell
 
 PAGES = (
     *("", "table/", "codes/17A02P/", "proposals/", "proposals/2/", "plans/", "plans/2/"),
@@ -58,6 +64,57 @@ def with_history(county, plans):
     return county
 
 
+def director_visits():
+    """Return a visit to each page that a director waits for, and its most times the Notices page.
+
+    The system has San Joaquin's table, a year of calls, five plans, and a submitted and an approved
+    proposal. A second system has the whole table submitted as an import.
+    """
+    county = with_history(loaded_system(), PLANS)
+    load_synthetic_calls(by=county.director)
+    cold = Response("NRLS", ("ALS",))
+    submitted = county.submitted({cell(f"17B0{number}"): cold for number in range(1, 5)})
+    approved = county.approved({cell(f"26C0{number}"): cold for number in range(1, 5)})
+    publication = Publication(proposals=[approved], effective_from=ahead(7), review_date=REVIEW)
+    home = county.system.get_absolute_url()
+    paths = {
+        "Notices": f"{home}notices/",
+        "Home": home,
+        "Table": f"{home}table/",
+        "Table, with a proposal": f"{home}table/?draft={submitted.number}",
+        "Code page": f"{home}codes/17A02P/",
+        "Review": submitted.get_absolute_url(),
+        "Publish preview": preview_url(county.system, publication),
+        "Checks": f"{home}checks/",
+        "Evidence": f"{home}calls/evidence/",
+        "Plans": f"{home}plans/",
+        "Districts": f"{home}districts/",
+        "CAD": f"{home}cad/",
+    }
+    client = client_of(county)
+    visits = {name: (partial(get, client, path), 10) for name, path in paths.items()}
+    new = empty_system()
+    imported = import_and_submit(new).get_absolute_url()
+    visits["Review of a whole imported table"] = (partial(get, client_of(new), imported), 30)
+    return visits
+
+
+def waits(_):
+    """Compare processor time, which other work on the machine disturbs least."""
+    visits = director_visits()
+    works = [visit for visit, _ in visits.values()]
+    firsts = [seconds(work, time.process_time) for work in works]
+    times = medians(*works, rounds=9, clock=time.process_time)
+    (_, _, notices), *others = zip(visits, firsts, times, strict=True)
+    for name, first, usual in others:
+        ratio, most = usual / notices, visits[name][1]
+        detail = (
+            f"{usual * 1000:.0f} ms against {notices * 1000:.1f} ms; "
+            f"a worker's first visit {first * 1000:.0f} ms"
+        )
+        yield Figure(name, f"{ratio:.1f}× the Notices page", f"{most}×", ratio <= most, detail)
+
+
 def cost(visit):
     """Queries and peak memory of a page that has been served once before."""
     visit()
@@ -86,8 +143,8 @@ def scale(_):
                 for client, county in zip(clients, pair, strict=True)
             ]
             (queries, peak), (queries_10, peak_10) = map(cost, visits)
-            time, time_10 = medians(*visits)
-            times[page], memory[page] = time_10 / time, peak_10 / peak
+            took, took_10 = medians(*visits)
+            times[page], memory[page] = took_10 / took, peak_10 / peak
             if queries != queries_10:
                 more_queries.append(f"/{page} {queries} → {queries_10}")
         slowest, largest = max(times, key=times.get), max(memory, key=memory.get)
@@ -101,8 +158,8 @@ def scale(_):
         )
         contents = [Plan.objects.in_force(county.system).content for county in pair]
         typed = typed_codes(contents[0])[1] * 20
-        time, time_10 = medians(*(partial(look_up_all, each, typed) for each in contents), rounds=9)
-        ratio = time_10 / time
+        took, took_10 = medians(*(partial(look_up_all, each, typed) for each in contents), rounds=9)
+        ratio = took_10 / took
         detail = "the same typed codes, in the process"
         yield Figure(
             "  look-up", f"{ratio:.2f}× the time", "unchanged, within 1.2×", ratio <= 1.2, detail
