@@ -13,7 +13,7 @@ class PlansConfig(AppConfig):
 
 
 def _finish_schema(using: str, **_: Any) -> None:
-    """The parts of the schema that are in no migration."""
+    """Install the parts of the schema that are in no migration."""
     from plans.models import triggers
 
     call_command("createcachetable", database=using, verbosity=0)

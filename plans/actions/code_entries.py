@@ -47,7 +47,9 @@ class Entry:
 
     def __str__(self) -> str:
         owner = str(self.code or f"protocol {self.owner}")
-        return f"suffix {self.suffix} of {owner}" if self.suffix else owner
+        if self.suffix:
+            return f"suffix {self.suffix} of {owner}"
+        return owner
 
     @property
     def key(self) -> Key:
@@ -56,16 +58,22 @@ class Entry:
     @property
     def name(self) -> str:
         """In an address: `7` is a protocol, `07D01` a determinant, and `7.G` a suffix."""
-        return f"{self.owner}.{self.suffix}" if self.suffix else self.owner.replace("/", "~")
+        if self.suffix:
+            return f"{self.owner}.{self.suffix}"
+        return self.owner.replace("/", "~")
 
     @property
     def code(self) -> Code | None:
-        return None if self.owner.isdigit() else stored_code(self.owner.removeprefix("#"))
+        if self.owner.isdigit():
+            return None
+        return stored_code(self.owner.removeprefix("#"))
 
     @property
     def protocol(self) -> int:
         """0 for a local call type."""
-        return self.code.protocol if self.code else int(self.owner)
+        if self.code:
+            return self.code.protocol
+        return int(self.owner)
 
     @property
     def order(self) -> tuple[Any, ...]:

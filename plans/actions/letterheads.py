@@ -16,13 +16,14 @@ _KEPT_SIZE = (900, 300)
 
 def save_letterhead(*, by: Membership, replaces: str, logo: bytes | None = None) -> Letterhead:
     """Save the letterhead. A `logo` of None keeps the present one, and empty bytes remove it."""
-    picture = _as_png(logo) if logo else logo
+    if logo:
+        logo = _as_png(logo)
     with acting(by, Permission.MANAGE) as act:
         letterhead, _ = Letterhead.objects.get_or_create(system=act.system)
         before = _described(letterhead)
         letterhead.replaces = replaces
-        if picture is not None:
-            letterhead.logo = picture
+        if logo is not None:
+            letterhead.logo = logo
         validate(letterhead)
         after = _described(letterhead)
         if after != before:

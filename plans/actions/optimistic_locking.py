@@ -28,9 +28,13 @@ def adding(by: Membership, rows: QuerySet[Any], key: str, name: str) -> Iterator
     """Run the actions inside only if none of `rows` has this name, in any letter case."""
     with acting(by, Permission.MANAGE):
         for held, active in rows.values_list(key, "active"):
-            if held.casefold() == name.strip().casefold():
-                advice = "Open it to change it" if active else "Open it to bring it back into use"
-                raise RuncardError(f"“{held}” is in the list already. {advice}.")
+            if held.casefold() != name.strip().casefold():
+                continue
+            if active:
+                raise RuncardError(f"“{held}” is in the list already. Open it to change it.")
+            raise RuncardError(
+                f"“{held}” is in the list already. Open it to bring it back into use."
+            )
         yield
 
 

@@ -4,5 +4,8 @@ from collections.abc import Sequence
 
 
 def some(items: Sequence[object], limit: int = 8, separator: str = ", ") -> str:
+    """Join the first `limit` items, and say how many more there are."""
     listed = separator.join(str(item) for item in items[:limit])
-    return listed if len(items) <= limit else f"{listed} and {len(items) - limit:,} more"
+    if len(items) <= limit:
+        return listed
+    return f"{listed} and {len(items) - limit:,} more"

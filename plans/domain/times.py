@@ -18,7 +18,7 @@ class UnclearTime(RuncardError):
 
 
 def to_instant(wall: datetime, zone: ZoneInfo) -> datetime:
-    """In UTC. A time with an offset is taken as it is."""
+    """Return a wall-clock time in UTC. A time with an offset is taken as it is."""
     if not 1900 <= wall.year <= 9000:
         raise RuncardError(f"The year {wall.year} is out of range.")
     if wall.tzinfo is not None:
@@ -34,7 +34,7 @@ def to_instant(wall: datetime, zone: ZoneInfo) -> datetime:
 
 
 def parse_instant(text: str, zone: ZoneInfo) -> datetime:
-    """An ISO 8601 date or time, in UTC. Without an offset it is read in the system's zone."""
+    """Read an ISO 8601 date or time into UTC. Without an offset it is in the system's zone."""
     # An unescaped + in a query string arrives as a space.
     cleaned = re.sub(r"(T[0-9:.]+) ([0-9]{2}:?[0-9]{2})$", r"\1+\2", text.strip().upper())
     try:
@@ -55,5 +55,7 @@ def show_date(day: date) -> str:
 def show_instant(instant: datetime, zone: tzinfo, *, seconds: bool = False) -> str:
     """Return the date, the 24-hour time and the zone. Ask for `seconds` only where they matter."""
     local = instant.astimezone(zone)
-    clock = f"{local:%H:%M:%S}" if seconds and local.second else f"{local:%H:%M}"
+    clock = f"{local:%H:%M}"
+    if seconds and local.second:
+        clock += f":{local:%S}"
     return f"{show_date(local)}, {clock} {local:%Z}"

@@ -17,6 +17,7 @@ def add_plan_options(parser: ArgumentParser) -> None:
 
 
 def chosen_plan(system: System, options: Mapping[str, Any]) -> Plan:
+    """Return the plan that --plan or --at names, or else the plan in force."""
     if options["plan"] is None:
         return Plan.objects.in_force(system, get_instant(system, options["at"]))
     return find_plan(system, options["plan"])

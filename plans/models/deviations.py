@@ -24,6 +24,7 @@ class KeptDeviation(models.Model):
 
 
 def situation_of(moved: Moved) -> str:
+    """Return a digest of the deviation and of the first response that now lies beneath it."""
     rule = moved.rule
     beneath = [response.to_json() for response in moved.now]
     return digest_of(

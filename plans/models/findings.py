@@ -6,7 +6,7 @@ from agencies.models import Membership, System
 
 
 class Acceptance(models.Model):
-    """The director has seen a warning and lets it stand."""
+    """A director's decision to accept a warning, with the reason."""
 
     system = models.ForeignKey(System, models.PROTECT, related_name="acceptances")
     check_name = models.CharField(max_length=40)

@@ -122,4 +122,6 @@ def _rule_changes(proposal: Proposal, at: datetime) -> Iterator[RecordChange]:
 
 
 def _drafted_value(entry: Any) -> str:
-    return entry.before if entry.undone else entry.after
+    if entry.undone:
+        return entry.before
+    return entry.after

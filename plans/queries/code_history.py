@@ -94,8 +94,8 @@ def _behind(
     changes: list[DifferenceGroup], numbers: set[int], touching: Mapping[int, set[str]]
 ) -> set[int]:
     """Return those of the proposals that touch a responder whose answer changed, or a setting."""
-    concerned = {"", *(name for line in changes for name in line.responders)}
-    if any(line.followers for line in changes):
+    concerned = {"", *(name for group in changes for name in group.responders)}
+    if any(group.followers for group in changes):
         concerned.add(FIRST_RESPONSE)
     return {number for number in numbers if touching[number] & concerned}
 

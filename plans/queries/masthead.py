@@ -14,4 +14,6 @@ class Masthead(NamedTuple):
 
 def masthead_of(system: System) -> Masthead:
     letterhead = Letterhead.objects.filter(system=system).first()
-    return Masthead(bytes(letterhead.logo), letterhead.replaces) if letterhead else Masthead()
+    if letterhead:
+        return Masthead(bytes(letterhead.logo), letterhead.replaces)
+    return Masthead()

@@ -29,9 +29,8 @@ def require_decided(proposal: Proposal) -> None:
         return
     sheet = worksheet_of(upgrade)
     if sheet.digest != upgrade.drafted_from:
-        names = ", ".join(question.title for question in sheet.undecided[:5])
-        raise OutOfDate(
-            f"The codes have changed since proposal {proposal.number} was drafted"
-            + (f", and {len(sheet.undecided):,} must be decided ({names})" if names else "")
-            + ". Reopen the edition upgrade and draft it again."
-        )
+        message = f"The codes have changed since proposal {proposal.number} was drafted"
+        if sheet.undecided:
+            names = ", ".join(question.title for question in sheet.undecided[:5])
+            message += f", and {len(sheet.undecided):,} must be decided ({names})"
+        raise OutOfDate(f"{message}. Reopen the edition upgrade and draft it again.")

@@ -15,8 +15,8 @@ register = template.Library()
 def district_summary(context: template.Context) -> dict[str, Any]:
     """Show a district's deviations by level, and the plans ahead that change what it sends."""
     system, district = context["system"], context["member"].district
-    plan = plan_shown(system) if district else None
-    if plan is None:
+    plan = district and plan_shown(system)
+    if not plan:
         return {}
     found = {
         "system": system,

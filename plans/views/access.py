@@ -32,9 +32,10 @@ def status_of(error: RuncardError) -> int:
 
 
 def system_view(permission: Permission, *methods: str) -> Callable[[View], View]:
-    """Calls `view(request, member, ...)` in the system's time zone. Methods default to GET.
+    """Guard a view, and call it as `view(request, member, ...)` in the system's time zone.
 
-    To an outsider the system does not exist. An uncaught RuncardError becomes a page.
+    Methods default to GET. To an outsider the system does not exist. An uncaught RuncardError
+    becomes a page.
     """
 
     def decorate(view: View) -> View:
@@ -75,12 +76,15 @@ def reported(request: HttpRequest) -> Iterator[None]:
 
 
 def posted(request: HttpRequest) -> Any:
-    return request.POST if request.method == "POST" else None
+    """Return a form's data, or None to leave the form unbound."""
+    if request.method == "POST":
+        return request.POST
+    return None
 
 
 @contextmanager
 def shown_on(form: forms.BaseForm) -> Iterator[None]:
-    """An action's refusal becomes the form's error. NotAllowed stays a 403."""
+    """Show an action's refusal as the form's error. NotAllowed stays a 403."""
     try:
         yield
     except NotAllowed:
@@ -90,6 +94,7 @@ def shown_on(form: forms.BaseForm) -> Iterator[None]:
 
 
 def page_context(request: HttpRequest) -> dict[str, Any]:
+    """Return what every template of a system knows: the member, the system and unread notices."""
     member: Membership | None = getattr(request, "member", None)
     if member is None:
         return {}

@@ -136,7 +136,7 @@ def export_rules(request: HttpRequest, member: Membership, kind: str) -> HttpRes
     if agency and not system.agencies.filter(code=agency).exists():
         raise RuncardError(f"This system has no agency “{shorten(agency)}”.")
     plan = Plan.objects.of(system).at(timezone.now())
-    resource = OverrideResource if kind == "overrides" else AssignmentResource
+    resource = {"overrides": OverrideResource, "assignments": AssignmentResource}[kind]
     rows = resource(member, plan.content if plan else None).table(agency)
     return spreadsheet(request, slugify(f"{system.slug} {agency} {kind}"), rows)
 

@@ -27,7 +27,7 @@ from plans.views.access import status_of, system_view
 from plans.views.plan_shown import plan_shown
 
 
-class AnswerLine(NamedTuple):
+class ExplainedAnswer(NamedTuple):
     responder: str
     answer: Answer
     why: str
@@ -41,10 +41,14 @@ def _why(document: PlanDocument, responder: str, answer: Answer, zone: str) -> s
     if answer.rule is None:
         return "No rule covers this code, so the fallback applies"
     cell = answer.rule.cell
-    rule = f"{cell.target} in {zones[cell.zone]}" if cell.zone else str(cell.target)
+    rule = str(cell.target)
+    if cell.zone:
+        rule += f" in {zones[cell.zone]}"
     if cell.is_override:
         return f"Its own deviation for {rule}"
-    return f"The rule for {rule}" if responder in STANDARD_RESPONDERS else "Follows first response"
+    if responder in STANDARD_RESPONDERS:
+        return f"The rule for {rule}"
+    return "Follows first response"
 
 
 def answers_at(system: System, text: str, zone: str, at: str, district: str = "") -> dict[str, Any]:
@@ -71,9 +75,13 @@ def _level_answers_at(system: System, level: Target, zone: str, at: str) -> dict
 
 
 def _plan_at(system: System, zone: str, at: str) -> dict[str, Any]:
-    instant: datetime | None = parse_instant(at, system.tz) if at else None
-    plan = None if instant else plan_shown(system)
-    plan = plan or Plan.objects.in_force(system, instant)
+    instant: datetime | None = None
+    if at:
+        instant = parse_instant(at, system.tz)
+        plan = Plan.objects.in_force(system, instant)
+    else:
+        # Where there is no plan at all, `in_force` raises the error that says so.
+        plan = plan_shown(system) or Plan.objects.in_force(system)
     document = plan.read()
     zones, zone = document.content.zones, document.content.read_zone(zone)
     return {
@@ -92,8 +100,8 @@ def _answers(document: PlanDocument, code: Code, zone: str) -> dict[str, Any]:
     return {
         "code": code,
         "covered": all(answer.covered for answer in answers.values()),
-        "lines": [
-            AnswerLine(
+        "answers": [
+            ExplainedAnswer(
                 responder,
                 answer,
                 _why(document, responder, answer, zone),
@@ -131,7 +139,7 @@ def code_page(request: HttpRequest, member: Membership, code: str) -> HttpRespon
     if "error" in found:
         return render(request, "code/refused.html", {"found": found}, status=found["status"])
     context = _history(member, found) | _about_code(found["content"], found["code"])
-    rules = (line.answer.rule for line in found["lines"])
+    rules = (each.answer.rule for each in found["answers"])
     targets = dict.fromkeys(rule.cell.target for rule in rules if rule)
     context["level_rules"] = [target for target in targets if target.code is None]
     return render(request, "code/page.html", context)

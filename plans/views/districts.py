@@ -88,7 +88,7 @@ def _beside_the_standard(content: Content, agency: str, show: str | None) -> dic
     differing = deviations(content, [agency])
     by_way = {way: [each for each in differing if each.direction == way] for way in WAYS}
     if show is None:
-        show = DOWN if by_way[DOWN] else UP
+        show = next((way for way in WAYS if by_way[way]), UP)
     if show not in (*WAYS, "all"):
         raise Http404
     shown = _side_by_side(content, agency) if show == "all" else by_way[show]
@@ -117,8 +117,12 @@ def decide_moved(request: HttpRequest, member: Membership, agency: str) -> HttpR
 def moved_for(member: Membership) -> list[tuple[str, int]]:
     """Return how many deviations each district has to keep or drop. A district sees its own."""
     system, own = member.system, member.district
-    last = base_plan(system) if own or member.may(Permission.DECIDE) else None
-    moved = moved_deviations(system, last.content) if last else []
+    if not (own or member.may(Permission.DECIDE)):
+        return []
+    last = base_plan(system)
+    if last is None:
+        return []
+    moved = moved_deviations(system, last.content)
     counts = Counter(each.rule.cell.responder for each in moved)
     return sorted((code, n) for code, n in counts.items() if own is None or own.code == code)
 

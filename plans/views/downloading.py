@@ -7,7 +7,7 @@ from django.utils.http import content_disposition_header
 def attachment(
     name: str, data: bytes | str, media_type: str = "application/octet-stream"
 ) -> HttpResponse:
-    """Whatever it holds, the browser saves it and never shows it as a page of this site."""
+    """Return a download. Whatever it holds, a browser never shows it as a page of this site."""
     headers = {
         "Content-Disposition": content_disposition_header(True, name),
         "X-Content-Type-Options": "nosniff",

@@ -33,7 +33,9 @@ class _LetterheadForm(forms.Form):
     def chosen_logo(self) -> bytes | None:
         if upload := self.cleaned_data["logo"]:
             return upload.read(LOGO_BYTES + 1)
-        return b"" if self.cleaned_data["remove_logo"] else None
+        if self.cleaned_data["remove_logo"]:
+            return b""
+        return None
 
 
 @system_view(Permission.MANAGE, "GET", "HEAD", "POST")

@@ -49,7 +49,9 @@ _NAMED_SUFFIXES = 5
 def _edition_in_use(member: Membership) -> Edition:
     plan = base_plan(member.system)
     editions = member.system.editions
-    return editions.get(name=plan.content.code_list.name) if plan else editions.all()[0]
+    if plan:
+        return editions.get(name=plan.content.code_list.name)
+    return editions.all()[0]
 
 
 def _protocol_url(member: Membership, edition: Edition, number: int) -> str:
@@ -104,7 +106,9 @@ def _protocols(entries: list[Entry], counts: Counter[int]) -> list[tuple[int, st
 
 
 def _few_suffixes(letters: set[str]) -> str:
-    return f"{len(letters)} suffixes" if len(letters) > _NAMED_SUFFIXES else suffix_words(letters)
+    if len(letters) > _NAMED_SUFFIXES:
+        return f"{len(letters)} suffixes"
+    return suffix_words(letters)
 
 
 def _code_entry(protocol: int, values: dict[str, Any]) -> Entry:

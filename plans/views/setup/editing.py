@@ -89,4 +89,6 @@ def _in_words(field: forms.Field, value: Any) -> str:
         return "yes" if value else "no"
     if isinstance(field, forms.ChoiceField) and isinstance(value, str):
         return str(dict(field.choices).get(value, value))  # type: ignore[arg-type]
-    return "none" if value in (None, "") else str(value)
+    if value in (None, ""):
+        return "none"
+    return str(value)

@@ -138,7 +138,9 @@ def _cell(row: Any, name: str, content: Content | None) -> Any:
     if name == "mode" and content and row.name in content.priorities:
         return capfirst(priority_meaning(content.answer_of(Response(row.name))))
     display = getattr(row, f"get_{name}_display", None)
-    return capfirst(display()) if display else getattr(row, name)
+    if display:
+        return capfirst(display())
+    return getattr(row, name)
 
 
 @system_view(Permission.MANAGE, "GET", "POST")

@@ -72,9 +72,13 @@ def cell_html(look: CellLook) -> str:
 def _words(look: CellLook) -> str:
     response = look.response
     if response is None:
-        return "follows" if look.role == FOLLOWS else "no default"
+        if look.role == FOLLOWS:
+            return "follows"
+        return "no default"
     if look.role == FOLLOWS:
-        return escape(response.priority) + (" if…" if response.only_if else "")
+        if response.only_if:
+            return f"{escape(response.priority)} if…"
+        return escape(response.priority)
     chip = response_chip(response, look.mode, look.covered)
     return chip.replace("<b>", f"{_DEVIATIONS.get(look.role, '')}<b>", 1)
 
@@ -139,7 +143,9 @@ class CellLooks:
         answer, first = answers[responder], answers[FIRST_RESPONSE]
         if not has_own_rule(answer):
             return FOLLOWS
-        return direction(first, answer, self._sheet.content) if deviates(answer, first) else OWN
+        if deviates(answer, first):
+            return direction(first, answer, self._sheet.content)
+        return OWN
 
     def _marks(self, line: TableLine, answer: Answer, role: str, elsewhere: list[Answer]) -> str:
         marks = ""
@@ -180,4 +186,6 @@ def _what_it_was(old: Answer, new: Answer, role: str) -> str | None:
         return f"was {old.mode}"
     if old.label != new.label:
         return f"was {old.label}"
-    return "note changed" if old.response != new.response else "rule removed"
+    if old.response != new.response:
+        return "note changed"
+    return "rule removed"

@@ -54,7 +54,9 @@ class Filters:
     @property
     def named_protocol(self) -> int | None:
         """Return the protocol that was chosen, or typed alone or with a level."""
-        return self.start[0] if self.start else self.protocol
+        if self.start:
+            return self.start[0]
+        return self.protocol
 
     @property
     def only_call_types(self) -> bool:
@@ -94,13 +96,17 @@ def _start_of_code(text: str) -> tuple[int, str] | None:
     if re.fullmatch(r"[0-9]{1,3}", text) and int(text):
         return int(text), ""
     code = match_code(f"{text} 1")
-    return (code.protocol, code.level) if code and code.number == 1 else None
+    if code and code.number == 1:
+        return (code.protocol, code.level)
+    return None
 
 
 def _read_protocol(text: str) -> int | None:
     if not re.fullmatch(r"[0-9]{0,3}", text):
         raise RuncardError(f"“{shorten(text)}” is not a protocol's number.")
-    return int(text) if text else None
+    if not text:
+        return None
+    return int(text)
 
 
 def _read_level(text: str) -> str:

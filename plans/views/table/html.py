@@ -81,7 +81,9 @@ class Grid:
     @property
     def notes(self) -> list[str]:
         """Return the footnotes, in the order of their numbers."""
-        return list(self._looks.notes) if self.body else []
+        if not self.body:
+            return []
+        return list(self._looks.notes)
 
     @property
     def legend(self) -> set[str]:
@@ -101,7 +103,9 @@ class Grid:
         return {name for name, sign in signs.items() if sign in self.body}
 
     def token(self, target: Target) -> str:
-        return self._snapshots.token(target) if self._snapshots else ""
+        if not self._snapshots:
+            return ""
+        return self._snapshots.token(target)
 
     def _group(self, group: Group) -> str:
         rows = [
@@ -155,7 +159,9 @@ class Grid:
         count = self.sheet.calls(line)
         if count >= 1:
             return f'<td class="calls">{count:,.0f}</td>'
-        return '<td class="calls">&lt;1</td>' if count else '<td class="calls"></td>'
+        if count:
+            return '<td class="calls">&lt;1</td>'
+        return '<td class="calls"></td>'
 
     def _url(self, line: TableLine) -> str:
         if line.row:

@@ -40,7 +40,8 @@ class Drafted(NamedTuple):
     title: str
     before: str
     after: str
-    seen: str
+    # The edit token of what the page shows, which an undo sends back.
+    token: str
 
 
 @system_view(Permission.READ_PLANS)
@@ -145,7 +146,9 @@ def _says(content: Content, cell: Cell) -> str:
     rule = narrowest(content.rules, cell.responder, cell.zone, cell.target)
     if cell.is_override and (rule is None or rule.value == FOLLOW):
         return "follows first response"
-    return shorten(str(rule.value)) if rule else "not covered"
+    if rule:
+        return shorten(str(rule.value))
+    return "not covered"
 
 
 @system_view(Permission.READ_PLANS)
@@ -153,7 +156,6 @@ def search(request: HttpRequest, member: Membership) -> HttpResponseBase:
     """Lead from a code to its page, and from anything else to the table."""
     system, text = member.system, request.GET.get("q", "").strip()
     plan = plan_shown(system)
-    code = typed_code(plan.content, text) if plan else None
-    if code:
+    if plan and (code := typed_code(plan.content, text)):
         return redirect("code", system.slug, str(code))
     return redirect(reverse("table", args=[system.slug], query={"q": text} if text else None))

@@ -109,7 +109,9 @@ class Sheet:
     def zone_name(self) -> str:
         """Return the name of the zone in view, or nothing where there is only one."""
         zones = self.content.zones
-        return zones[self.filters.zone] if len(zones) > 1 else ""
+        if len(zones) > 1:
+            return zones[self.filters.zone]
+        return ""
 
     @property
     def zone_choices(self) -> list[tuple[str, str, bool]]:
@@ -134,8 +136,9 @@ class Sheet:
             content.priorities.values(), key=lambda p: (order.index(p.mode), -p.rank)
         ):
             answer = content.answer_of(Response(each.name), self.filters.zone)
-            is_handed_over = answer.handed_to and not answer.is_sent
-            look = "none handed" if is_handed_over else each.mode
+            look = each.mode
+            if answer.handed_to and not answer.is_sent:
+                look = "none handed"
             names[look, priority_meaning(answer)].append(each.name)
         return [(", ".join(same), look, meaning) for (look, meaning), same in names.items()]
 
@@ -175,7 +178,9 @@ class Sheet:
     @cached_property
     def total(self) -> int:
         rows = sum(len(section.rows) for section in self.sections)
-        return rows + len(self._defaults) if self.by_level else rows
+        if self.by_level:
+            return rows + len(self._defaults)
+        return rows
 
     def calls(self, line: TableLine) -> float:
         return sum(self.volumes[code] for code in self._within(line, self._with_calls))
@@ -195,18 +200,24 @@ class Sheet:
     def _within(self, line: TableLine, index: Mapping[Code, list[Code]]) -> list[Code]:
         row = line.row
         if row is None:
-            return index.get(line.code, []) if line.is_default else []
+            if not line.is_default:
+                return []
+            return index.get(line.code, [])
         codes = index.get(row.determinant, [])
-        return [code for code in codes if code in row.codes] if row.is_split else codes
+        if row.is_split:
+            return [code for code in codes if code in row.codes]
+        return codes
 
     def _busiest_first(self, groups: list[Group]) -> list[Group]:
         lines = [line for group in groups for line in group.lines if self.is_counted(line)]
         lines.sort(key=self.calls, reverse=True)
-        return [Group("calls", "Most calls first", lines)] if lines else []
+        if not lines:
+            return []
+        return [Group("calls", "Most calls first", lines)]
 
     @cached_property
     def _set_defaults(self) -> set[Target]:
-        contents = (self.content, self.before) if self.before else (self.content,)
+        contents = filter(None, (self.content, self.before))
         targets = {cell.target for content in contents for cell in content.rules}
         return {target for target in targets if target.code is None}
 
@@ -268,7 +279,9 @@ class Sheet:
 
     def _line(self, row: Row) -> TableLine:
         code, listed = row.codes[0], self.content.code_list
-        label = str(code) if code.suffix and len(row.codes) == 1 else row.label_in(listed)
+        label = row.label_in(listed)
+        if code.suffix and len(row.codes) == 1:
+            label = str(code)
         return TableLine(row.targets, code, label, row.descriptor, row, self._detail(row))
 
     def _detail(self, row: Row) -> str:
@@ -276,7 +289,9 @@ class Sheet:
         if listed.is_unused(code):
             return "Not used here"
         if self.filters.code and code.determinant not in listed.determinants:
-            return "" if self.by_level else "Not in the code list"
+            if self.by_level:
+                return ""
+            return "Not in the code list"
         if not code.suffix:
             return ""
         if self.filters.code == code and code not in self.content.spelled_out(code.determinant):
@@ -287,7 +302,9 @@ class Sheet:
         return "; ".join(filter(None, (meanings.get(each.suffix) for each in row.codes)))
 
     def remark(self, line: TableLine) -> str:
-        return self.content.code_list.remark(line.code) if line.row else ""
+        if not line.row:
+            return ""
+        return self.content.code_list.remark(line.code)
 
     def _matching(self, line: TableLine, heading: str) -> TableLine | None:
         """Return the line if the words fit it, or one for the suffixes that they fit."""
@@ -307,7 +324,9 @@ class Sheet:
             for code in candidates
             if all(word.search(meanings.get(code.suffix, "").casefold()) for word in missing)
         )
-        return self._line(Row(codes, True, row.descriptor)) if codes else None
+        if not codes:
+            return None
+        return self._line(Row(codes, True, row.descriptor))
 
     def _searched_text(self, line: TableLine, heading: str) -> str:
         parts = [line.label, line.text, self.remark(line), heading, LEVELS.get(line.code.level, "")]

@@ -62,20 +62,28 @@ def _read_words(data: QueryDict, prefix: str, name: str) -> Any:
     if KEEP in data.getlist(prefix + name):
         return _KEPT
     words = _posted_words(data, prefix + name)
-    return tuple(words) if PARTS[name].shape is WORDS else next(iter(words), None)
+    if PARTS[name].shape is WORDS:
+        return tuple(words)
+    return next(iter(words), None)
 
 
 def _read_note(data: QueryDict, prefix: str, name: str) -> Any:
-    return _KEPT if data.get(f"{prefix}keep_note") else data.get(prefix + name, "")
+    if data.get(f"{prefix}keep_note"):
+        return _KEPT
+    return data.get(prefix + name, "")
 
 
 def _read_units(data: QueryDict, prefix: str, name: str) -> Any:
-    return _KEPT if data.get(f"{prefix}keep_units") else read_units(data, prefix)
+    if data.get(f"{prefix}keep_units"):
+        return _KEPT
+    return read_units(data, prefix)
 
 
 def _read_cad_plan(data: QueryDict, prefix: str, name: str) -> Any:
     # The name belongs to the set of units, and is kept or replaced with it.
-    return _KEPT if data.get(f"{prefix}keep_units") else data.get(prefix + name, "").strip()
+    if data.get(f"{prefix}keep_units"):
+        return _KEPT
+    return data.get(prefix + name, "").strip()
 
 
 _CONTROLS = {

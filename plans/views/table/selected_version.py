@@ -59,9 +59,12 @@ class Showing:
     def title(self) -> str:
         proposal = self.proposal
         if proposal is None:
-            return "New draft" if self.kind == "draft" else str(self.plan)
-        noun = "Draft" if proposal.status == Status.DRAFT else "Proposal"
-        return f"{noun} {proposal.number}"
+            if self.kind == "draft":
+                return "New draft"
+            return str(self.plan)
+        if proposal.status == Status.DRAFT:
+            return f"Draft {proposal.number}"
+        return f"Proposal {proposal.number}"
 
     @property
     def before(self) -> Content | None:
@@ -69,11 +72,15 @@ class Showing:
         base = self.base
         if base is None or not base.rules or not self.changes:
             return None
-        return base if base.code_list.name == self.content.code_list.name else None
+        if base.code_list.name == self.content.code_list.name:
+            return base
+        return None
 
     @property
     def own_column(self) -> str:
-        return self.member.district.code if self.member.district else ""
+        if not self.member.district:
+            return ""
+        return self.member.district.code
 
     def may_edit(self, responder: str) -> bool:
         return self.editable and self.own_column in ("", responder)
@@ -81,16 +88,19 @@ class Showing:
     @property
     def needs_resubmitting(self) -> bool:
         """Return whether an edit would take the proposal back to draft."""
-        status = self.proposal.status if self.proposal else ""
-        return self.editable and status in (Status.SUBMITTED, Status.APPROVED)
+        if not self.editable or self.proposal is None:
+            return False
+        return self.proposal.status in (Status.SUBMITTED, Status.APPROVED)
 
     def findings(self) -> Mapping[Code, Sequence[Finding]]:
-        may = self.member.may(Permission.READ_PROPOSALS)
-        return findings_by_code(self.member.system, self.content) if may else {}
+        if not self.member.may(Permission.READ_PROPOSALS):
+            return {}
+        return findings_by_code(self.member.system, self.content)
 
     def volumes(self, zone: str) -> Mapping[Code, float]:
-        may = self.member.may(Permission.READ_PROPOSALS)
-        return volumes_by_code(self.member.system, zone) if may else {}
+        if not self.member.may(Permission.READ_PROPOSALS):
+            return {}
+        return volumes_by_code(self.member.system, zone)
 
     def code_url(self, code: str, zone: str) -> str:
         """Return the address of a code's page, at a time when the plan shown holds."""
@@ -104,12 +114,12 @@ class Showing:
         at = self.at
         if at is None and self.plan and self.kind in ("scheduled", "past"):
             at = self.plan.effective_from
-        query = {
-            "zone": zone if zone != self.content.default_zone else "",
-            "at": at and at.isoformat(),
-        }
-        given = {name: value for name, value in query.items() if value}
-        return reverse(route, args=[self.member.system.slug, name], query=given)
+        query = {}
+        if zone and zone != self.content.default_zone:
+            query["zone"] = zone
+        if at:
+            query["at"] = at.isoformat()
+        return reverse(route, args=[self.member.system.slug, name], query=query)
 
 
 def _number(text: str) -> int:
@@ -128,8 +138,11 @@ def _proposal(member: Membership, text: str) -> Proposal:
 
 def read_source_page(member: Membership, data: QueryDict) -> SourcePage:
     draft = data.get("draft", "")
-    proposal = None if draft in ("", NEW_DRAFT) else _proposal(member, draft)
-    return SourcePage(proposal, data.get("status", ""), set(" ".join(data.getlist("seen")).split()))
+    proposal = None
+    if draft not in ("", NEW_DRAFT):
+        proposal = _proposal(member, draft)
+    tokens = set(" ".join(data.getlist("seen")).split())
+    return SourcePage(proposal, data.get("status", ""), tokens)
 
 
 def read_showing(member: Membership, query: QueryDict) -> Showing:
@@ -212,7 +225,9 @@ def versions(member: Membership) -> list[Version]:
     instant, zone = timezone.now(), member.system.tz
     plans = list(Plan.objects.of(member.system).live().order_by("effective_from", "number"))
     now = in_force(plans, instant)
-    found = [Version(f"{now}: in force", "plan", now.number)] if now else []
+    found = []
+    if now:
+        found.append(Version(f"{now}: in force", "plan", now.number))
     found += [
         Version(f"{plan}: from {show_instant(plan.effective_from, zone)}", "plan", plan.number)
         for plan in plans
@@ -229,7 +244,9 @@ def _amendable(showing: Showing) -> Plan | None:
     plan = showing.plan
     if plan is None or not plan.is_temporary or showing.kind not in ("in-force", "scheduled"):
         return None
-    return current_issue(plan, timezone.now()) if showing.member.may(Permission.MANAGE) else None
+    if not showing.member.may(Permission.MANAGE):
+        return None
+    return current_issue(plan, timezone.now())
 
 
 def _temporary_over(showing: Showing) -> Plan | None:
@@ -239,7 +256,9 @@ def _temporary_over(showing: Showing) -> Plan | None:
     if showing.plan and showing.plan.is_temporary:
         return None
     now = Plan.objects.of(showing.member.system).at(timezone.now())
-    return now if now and now.is_temporary else None
+    if now and now.is_temporary:
+        return now
+    return None
 
 
 def version_context(query: QueryDict, showing: Showing) -> dict[str, Any]:
@@ -249,9 +268,13 @@ def version_context(query: QueryDict, showing: Showing) -> dict[str, Any]:
     for name in (*VERSION_PARAMETERS, "changed"):
         unversioned.pop(name, None)
     offers_draft = showing.kind != "draft" and not showing.editable and member.may(Permission.DRAFT)
-    base = base_plan(member.system) if offers_draft else None
+    scheduled_base, draft_label = None, ""
+    if offers_draft:
+        base = base_plan(member.system)
+        if _is_ahead(base):
+            scheduled_base = base
+        draft_label = _draft_label(showing, scheduled_base)
     version = {name: query.get(name, "") for name in VERSION_PARAMETERS if query.get(name)}
-    scheduled_base = base if _is_ahead(base) else None
     return {
         "showing": showing,
         "versions": versions(member),
@@ -259,7 +282,7 @@ def version_context(query: QueryDict, showing: Showing) -> dict[str, Any]:
         "version": version,
         "version_query": urlencode(version),
         "offers_draft": offers_draft,
-        "draft_label": _draft_label(showing, scheduled_base) if offers_draft else "",
+        "draft_label": draft_label,
         "amendable": _amendable(showing),
         "temporary_now": _temporary_over(showing),
         "scheduled_base": scheduled_base,

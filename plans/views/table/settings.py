@@ -143,7 +143,9 @@ def _read_targets(content: Content, data: QueryDict, name: str, priority: str) -
     fields = {zone: f"{name}:{zone}" for zone in (EVERY_ZONE, *content.zones)}
     posted = {zone: data.get(field, "").strip() for zone, field in fields.items() if field in data}
     # A zone that the form did not show keeps its target.
-    return {**content.target_minutes.get(priority, {}), **posted} if posted else _NOT_SHOWN
+    if posted:
+        return {**content.target_minutes.get(priority, {}), **posted}
+    return _NOT_SHOWN
 
 
 _READERS = {
@@ -167,7 +169,7 @@ def _context(showing: Showing, typed: dict[str, Any]) -> dict[str, Any]:
     base = showing.base or content
     return {
         "editable": showing.editable and showing.member.may(Permission.MANAGE),
-        "seen": " ".join(setting_snapshot(content, name) for name in setting_names(content)),
+        "tokens": " ".join(setting_snapshot(content, name) for name in setting_names(content)),
         "fallbacks": [_fallback(content, each, values, retired) for each in STANDARD_RESPONDERS],
         "zones": zones,
         "default_zone": values[DEFAULT_ZONE],
