@@ -27,6 +27,8 @@ _TOPICS = {
     "compare": "publishing",
     "districts": "districts",
     "audit": "audit",
+    "meetings": "committee",
+    "review": "committee",
     "imports": "importing",
     "upgrades": "edition-upgrades",
     "checks": "checks",

@@ -10,6 +10,7 @@ urlpatterns = [
     path(_SYSTEM, include("plans.views.code")),
     path(_SYSTEM, include("plans.views.proposals.urls")),
     path(_SYSTEM, include("plans.views.plans.urls")),
+    path(_SYSTEM, include("plans.views.committee.urls")),
     path(_SYSTEM, include("plans.views.districts")),
     path(_SYSTEM, include("plans.views.audit")),
     path(_SYSTEM, include("plans.views.imports.urls")),
