@@ -9,7 +9,8 @@ class Role(models.TextChoices):
     DIRECTOR = "director", "Medical director"
     STAFF = "staff", "EMS agency staff"
     DISTRICT = "district", "Fire district"
-    DISPATCH = "dispatch", "Dispatch centre"
+    PROVIDER = "provider", "Ambulance provider"
+    DISPATCH = "dispatch", "Dispatch center"
     VENDOR = "vendor", "CAD vendor"
     REVIEWER = "reviewer", "Reviewer"
 
@@ -36,6 +37,7 @@ PERMISSIONS: dict[str, set[Permission]] = {
     Role.DIRECTOR: _STAFF | {Permission.DECIDE},
     Role.STAFF: _STAFF,
     Role.DISTRICT: _READER | {Permission.DRAFT},
+    Role.PROVIDER: _READER,
     Role.DISPATCH: _RECIPIENT,
     Role.VENDOR: _RECIPIENT,
     Role.REVIEWER: _READER | {Permission.RECOMMEND},

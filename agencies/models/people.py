@@ -14,6 +14,7 @@ from agencies.roles import PERMISSIONS, Permission, Role
 # The kind of agency that a role acts for. The other roles need none.
 AGENCY_KINDS: dict[str, str] = {
     Role.DISTRICT: Agency.Kind.FIRE,
+    Role.PROVIDER: Agency.Kind.AMBULANCE,
     Role.DISPATCH: Agency.Kind.DISPATCH,
     Role.VENDOR: Agency.Kind.VENDOR,
 }

@@ -61,7 +61,7 @@ class Agency(models.Model):
     class Kind(models.TextChoices):
         FIRE = "fire", "Fire district"
         AMBULANCE = "ambulance", "Ambulance provider"
-        DISPATCH = "dispatch", "Dispatch centre"
+        DISPATCH = "dispatch", "Dispatch center"
         VENDOR = "vendor", "CAD vendor"
 
     # The kinds that load a plan into CAD.

@@ -12,6 +12,7 @@ WORK = {
     Role.DIRECTOR: "Edits the table, approves proposals and publishes plans.",
     Role.STAFF: "Drafts changes, imports tables, and manages agencies and people.",
     Role.DISTRICT: "Proposes its own deviations from the standard.",
+    Role.PROVIDER: "Reads and comments, and is told what changes for the ambulance.",
     Role.DISPATCH: "Reads the plan, and confirms that it is loaded.",
     Role.VENDOR: "Downloads the plan, and checks CAD against it.",
     Role.REVIEWER: "Reads proposals and comments for the committee.",
