@@ -76,9 +76,6 @@ def start_system(*, by: User, **details: Any) -> Membership:
         raise RuncardError("Another system has just taken this short name.") from None
 
 
-may_found, found_system = may_start_system, start_system
-
-
 def _directorships(user: User) -> models.QuerySet[Membership]:
     return Membership.objects.current().filter(user=user, role=Role.DIRECTOR)
 

@@ -130,7 +130,7 @@ def test_staff_make_nobody_a_director(county, signed_in, invited):
     assert {staff.post(change, {step: ""}).status_code for step in ("again", "revoke")} == {403}
     staff.post(link, NEWCOMER)
     with pytest.raises(NotAllowed):
-        systems.found_system(by=county.staff.user, slug="x", name="X", time_zone="UTC", edition="v")
+        systems.start_system(by=county.staff.user, slug="x", name="X", time_zone="UTC", edition="v")
 
     assert list(Membership.objects.current().filter(role="director")) == [county.director]
     assert Invitation.objects.usable().get().email == "doctor@example.org"

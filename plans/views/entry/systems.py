@@ -10,7 +10,7 @@ from django.views.decorators.http import require_http_methods, require_safe
 
 from agencies.models import System, User
 from agencies.models.systems import lower_case_slug
-from plans.actions.systems import found_system, may_found
+from plans.actions.systems import may_start_system, start_system
 from plans.views.access import memberships_of, posted, shown_on
 from plans.views.setup.forms import FIXED, time_zones
 
@@ -44,7 +44,7 @@ def start(request: HttpRequest) -> HttpResponse:
     memberships = memberships_of(request)
     if len(memberships) == 1 and "all" not in request.GET:
         return redirect(memberships[0].system)
-    context = {"memberships": memberships, "may_found": may_found(request.user)}
+    context = {"memberships": memberships, "may_found": may_start_system(request.user)}
     return render(request, "setup/start.html", context)
 
 
@@ -52,12 +52,12 @@ def start(request: HttpRequest) -> HttpResponse:
 @require_http_methods(["GET", "POST"])
 def found(request: HttpRequest) -> HttpResponse:
     assert isinstance(request.user, User)
-    if not may_found(request.user):
+    if not may_start_system(request.user):
         raise PermissionDenied("Only a medical director or the operator sets up a system.")
     form = FoundingForm(posted(request))
     if form.is_valid():
         with shown_on(form):
-            system = found_system(by=request.user, **form.cleaned_data).system
+            system = start_system(by=request.user, **form.cleaned_data).system
             messages.success(request, f"{system} is set up, with you as its medical director.")
             return redirect("setup", system.slug)
     return render(request, "setup/found.html", {"form": form})
