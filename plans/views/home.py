@@ -8,11 +8,12 @@ from django.urls import path
 from django.utils import timezone
 
 from agencies.models import Membership
-from agencies.roles import Permission, Role
+from agencies.roles import Permission
 from plans.domain.responses import STANDARD_RESPONDERS
 from plans.models import Proposal, Setting
 from plans.models.proposals import OPEN, Status
 from plans.queries.draft_content import base_content
+from plans.queries.permissions import TASKS, ProposalRights
 from plans.views.access import system_view
 from plans.views.districts import moved_for
 from plans.views.plans.publish import unpublished_lists
@@ -29,23 +30,8 @@ class Task(NamedTuple):
 
 def _verb(member: Membership, proposal: Proposal) -> str:
     """What the proposal asks of this person now, if anything."""
-    own_side = member.may(Permission.DRAFT) and proposal.agency == member.district
-    worked_on = member.user_id in proposal.contributors
-    if proposal.status in (Status.DRAFT, Status.RETURNED):
-        verb = "Finish" if proposal.status == Status.DRAFT else "Rework"
-        return verb if own_side and (worked_on or member.district) else ""
-    if member.may(Permission.DECIDE):
-        if proposal.status == Status.APPROVED:
-            return "Publish"
-        if proposal.filed:
-            return "Acknowledge"
-        return "" if worked_on and member.system.second_person else "Decide"
-    if proposal.status == Status.APPROVED:
-        return ""
-    if member.role == Role.REVIEWER and not (proposal.filed or vars(proposal)["recommended"]):
-        return "Review"
-    invited = proposal.comments_close and proposal.comments_close >= timezone.localdate()
-    return "Comment" if invited and not worked_on else ""
+    is_recommended = bool(vars(proposal)["recommended"])
+    return ProposalRights(member, proposal).task(is_recommended=is_recommended)
 
 
 def _first_steps(member: Membership, waiting: list[Proposal]) -> dict[str, int]:
@@ -67,9 +53,8 @@ def _first_steps(member: Membership, waiting: list[Proposal]) -> dict[str, int]:
 def home(request: HttpRequest, member: Membership) -> HttpResponse:
     timeline = Timeline(member.system)
     waiting = list(listed(member).filter(status__in=OPEN).order_by("-urgent", "updated_at"))
-    order = ["Decide", "Acknowledge", "Rework", "Review", "Comment", "Publish", "Finish"]
     tasks = [Task(verb, proposal) for proposal in waiting if (verb := _verb(member, proposal))]
-    tasks.sort(key=lambda task: order.index(task.verb))
+    tasks.sort(key=lambda task: TASKS.index(task.verb))
     mine = {task.proposal for task in tasks}
     followed = [p for p in waiting if p not in mine and member.district in (None, p.agency)]
     is_new = not timeline.live and member.may(Permission.MANAGE)

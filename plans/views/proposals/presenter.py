@@ -8,11 +8,8 @@ from typing import NamedTuple
 
 from django.core.paginator import Page, Paginator
 from django.http import QueryDict
-from django.utils import timezone
 
 from agencies.models import Membership
-from agencies.roles import Permission
-from plans.actions.decisions import can_be_sent_back
 from plans.domain.codes import LEVELS, Code
 from plans.domain.comparing.attribution import Causes
 from plans.domain.content import Content
@@ -33,11 +30,16 @@ from plans.models.imports import Import
 from plans.models.proposals import OPEN, Status, load_entries
 from plans.queries.check_report import Report, report_on
 from plans.queries.draft_content import base_plan, proposal_contents
+from plans.queries.permissions import ProposalRights
 from plans.views.plans.differences import PER_PAGE, Comparison, SettingView, Wording, setting_view
 
 # The lists beside the answers that change, and how many rows of each the first page shows.
 LISTS = ("changes", "quiet", "stale", "struck")
 _GLIMPSE = 8
+_OFFERED = (
+    *("edit", "submit", "undo", "withdraw", "reverse", "sign_own"),
+    *("decide", "send_back", "reject", "publish", "recommend", "period"),
+)
 
 
 @dataclass
@@ -108,41 +110,26 @@ class Reading:
         self.list = asked if asked in LISTS else "" if self.has_answers else "changes"
 
     @cached_property
+    def rights(self) -> ProposalRights:
+        return ProposalRights(self.member, self.proposal)
+
+    @cached_property
     def can(self) -> dict[str, bool]:
-        member, proposal = self.member, self.proposal
-        decides, drafts = member.may(Permission.DECIDE), member.may(Permission.DRAFT)
-        edit = self.is_open and drafts and proposal.agency == member.district
-        approved = proposal.status == Status.APPROVED
-        send_back = decides and (self.is_submitted or approved) and can_be_sent_back(proposal)
-        decide = decides and self.is_submitted
-        return {
-            "edit": edit,
-            "submit": edit and self.is_unsubmitted,
-            "undo": edit and self.is_unsubmitted and not proposal.rules_seen,
-            "withdraw": edit and (not approved or proposal.filed or decides),
-            "decide": decide,
-            "strike": decide
-            and not (proposal.filed or self.batch.changes_edition)
-            and len(self.changes) > 1,
-            "send_back": send_back,
-            "reject": send_back and not proposal.filed,
-            "publish": decides and approved,
-            "recommend": self.is_submitted and member.may(Permission.RECOMMEND),
-            "period": self.is_submitted and member.may(Permission.MANAGE) and not proposal.filed,
-        }
+        """What the page offers: the person's rights, where there is something to use them on."""
+        offered = {name: getattr(self.rights, name) for name in _OFFERED}
+        return offered | {"strike": self.rights.strike and len(self.changes) > 1}
 
     @property
     def is_own_work(self) -> bool:
-        return self.member.user_id in self.proposal.contributors
+        return self.rights.is_own_work
 
     @property
     def comments_open(self) -> bool:
-        closes = self.proposal.comments_close
-        return self.is_submitted and closes is not None and closes >= timezone.localdate()
+        return self.rights.comments_are_open()
 
     @property
     def needs_second_person(self) -> bool:
-        return self.is_own_work and self.member.system.second_person and not self.proposal.filed
+        return self.rights.needs_second_person
 
     @property
     def can_be_signed(self) -> bool:
