@@ -14,12 +14,24 @@ from plans.importing.result import Question
 from plans.importing.text import fold, unmarked
 from plans.importing.vocabulary import check_room
 
-_EVERYWHERE = {"", "*", "all", "any", "all zones", "every zone", "everywhere", "both"}
+_EVERYWHERE = re.compile(
+    r"|\*|everywhere|(?:county|system|city) ?wide"
+    r"|(?:all|any|both|every)(?: (?:zone|area|district)s?)?"
+)
+_PLACE = re.compile(
+    r"\b(?:zones?|(?<!body )areas?|districts?|regions?|sectors?|battalion|station|city"
+    r"|town(?:ship)?|village|metro\w*|outlying|remote|unincorporated|island|(?:north|south|east|west)(?:ern)?)\b"
+)
+# What a title says besides its zone's name.
+_AROUND_ZONE = re.compile(r"(?i)^(?:table|appendix) \w+[:.\-– ]+|\s+only$|:$")
+_NOT_A_ZONE = "-"
 # Zones that a heading may name before the system has them.
 _USUAL_ZONES = ("urban", "suburban", "rural", "wilderness", "frontier")
 
 
 class Names:
+    """Grows as the table names agencies and zones that the system lacks."""
+
     def __init__(self, known: Content, asker: Asker) -> None:
         self.known, self._asker = known, asker
         self.agencies, self.zones = dict(known.agencies), dict(known.zones)
@@ -32,7 +44,7 @@ class Names:
         return self._responders.get(fold(text))
 
     def responders(self, text: str) -> list[str]:
-        """The names in a shared column's heading, each in the system's spelling if it has one."""
+        """Return the names in a shared column's heading, in the system's spelling if it has one."""
         if whole := self.responder(text):
             return [whole]
         parts = (part.strip() for part in re.split(r"[/,;+&]| and ", text))
@@ -54,7 +66,7 @@ class Names:
         return responder not in STANDARD_RESPONDERS and responder not in self.known.agencies
 
     def split_zone(self, text: str) -> tuple[str, str]:
-        """`First response (urban)` or `CHARLIE Urban` as the rest and the zone's name."""
+        """Split `First response (urban)` or `CHARLIE Urban` into the rest and the zone's name."""
         names = {*self.known.zones, *self.known.zones.values(), *_USUAL_ZONES}
         for name in sorted(names, key=lambda name: (-len(name), name)):
             zone = re.escape(name)
@@ -64,15 +76,15 @@ class Names:
         return text, ""
 
     def zone(self, text: str) -> str | None:
-        """The zone's short name. None while the person has yet to say which it is."""
+        """Return the zone's short name, or None while the person has yet to say which it is."""
+        if text in self.zones:
+            return text
         folded = fold(text)
         if folded in self._zones:
             return self._zones[folded]
-        if folded in _EVERYWHERE:
+        if _EVERYWHERE.fullmatch(folded):
             return EVERY_ZONE
-        slug = slugify(re.sub(r"[\W_]+", " ", unmarked(text)))
-        if not 0 < len(slug) <= 50 or len(text) > 200 or not text.isprintable():
-            raise RuncardError(f"“{shorten(text)}” cannot be a zone's name.")
+        _slug_of(text)
         answer = "+"
         if self.known.zones or self._asker.given("zones", text):
             options = {"+": "Add it as a new zone", "*": "Every zone", **self.known.zones}
@@ -80,10 +92,72 @@ class Names:
             answer = self._asker.ask(Question("zones", text, asked, options))
         if not answer:
             return None
-        if answer == "+":
+        self._zones[folded] = self._chosen_zone(answer, text)
+        return self._zones[folded]
+
+    def is_everywhere(self, title: str) -> bool:
+        """Tell whether a title such as `All areas` says that its rows are for every zone."""
+        return _EVERYWHERE.fullmatch(fold(_AROUND_ZONE.sub("", title))) is not None
+
+    def suggests_zone(self, title: str) -> bool:
+        """Tell whether a title, caption or sheet's name may limit its rows to a zone."""
+        if self.is_everywhere(title):
+            return False
+        is_answered = self._asker.given("zones", title)
+        return bool(is_answered or self._zone_in(title) or _PLACE.search(fold(title)))
+
+    def zone_under(self, title: str, above: str | None, *, must_ask: bool) -> str | None:
+        """Return the zone of the rows under a title, or None while that is an open question.
+
+        Where the title names no zone, they stay in the zone `above`.
+        """
+        if self.is_everywhere(title):
+            return EVERY_ZONE
+        name = self._zone_in(title) or _AROUND_ZONE.sub("", title).strip()
+        held = self._zones.get(fold(name), "")
+        options = {**self.known.zones, "*": "Every zone", _NOT_A_ZONE: "It names no zone"}
+        if held:
+            options.setdefault(held, self.zones[held])
+        else:
+            options["+"] = f"A new zone, {shorten(name)}"
+        given = self._asker.given("zones", title)
+        if given and given.casefold() not in options:
+            # On the command line a zone can be given any name.
+            name, options[given] = given, given
+        asked = f"Which zone are the rows under “{shorten(title)}” for?"
+        question = Question("zones", title, asked, options, held or "+")
+        if must_ask:
+            answer = self._asker.ask(question)
+        else:
+            answer = self._asker.offer(question._replace(suggested=_NOT_A_ZONE))
+        if answer == _NOT_A_ZONE:
+            return above
+        return self._chosen_zone(answer, name) if answer else None
+
+    def _zone_in(self, title: str) -> str:
+        """Return the one zone whose name stands anywhere in the title, or ""."""
+        names = {*map(fold, self.known.zones.values()), *_USUAL_ZONES} - {"general"}
+        found = [name for name in names if f" {name} " in f" {fold(title)} "]
+        return found[0] if len(found) == 1 else ""
+
+    def _chosen_zone(self, answer: str, name: str) -> str:
+        """Return the short name of the zone that was chosen, added as `name` if it is new."""
+        if answer == "*":
+            return EVERY_ZONE
+        if answer in self.zones:
+            return answer
+        if fold(name) not in self._zones:
+            slug = _slug_of(name)
             check_room(self.zones, self.known.zones, "zones")
             if slug in self.zones:
-                raise RuncardError(f"“{shorten(text)}” is too like the zone {self.zones[slug]}.")
-            self.zones[slug] = text.capitalize() if text.islower() else text
-        self._zones[folded] = {"+": slug, "*": EVERY_ZONE}.get(answer, answer)
-        return self._zones[folded]
+                raise RuncardError(f"“{shorten(name)}” is too like the zone {self.zones[slug]}.")
+            self.zones[slug] = name.capitalize() if name.islower() else name
+            self._zones[fold(name)] = slug
+        return self._zones[fold(name)]
+
+
+def _slug_of(name: str) -> str:
+    slug = slugify(re.sub(r"[\W_]+", " ", unmarked(name)))
+    if not 0 < len(slug) <= 50 or len(name) > 200 or not name.isprintable():
+        raise RuncardError(f"“{shorten(name)}” cannot be a zone's name.")
+    return slug

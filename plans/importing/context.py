@@ -23,6 +23,10 @@ class Context:
     reading: Reading = field(default_factory=Reading)
     # The answers about columns that found their column.
     used_columns: set[str] = field(default_factory=set)
+    # Naming the response columns sets the others aside, so that they are not asked about.
+    others_aside: bool = False
+    # What the file's legends say: a name, folded → the name as written, and its meaning.
+    legend: dict[str, tuple[str, str]] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
         self.asker = Asker(self.reading, self.answers, self.assume)
@@ -31,12 +35,13 @@ class Context:
         self._clashes: set[tuple[Place, Place]] = set()
 
     def state(self, cell: Cell, statement: Statement) -> None:
-        """The last row never just wins."""
+        """Record what a row says, and report it if an earlier row said otherwise."""
         earlier = self.reading.statements.setdefault(cell, statement)
         if earlier.value != statement.value:
             self.disagree(cell, earlier, statement.value, statement.place)
 
     def disagree(self, cell: Cell, earlier: Statement, value: Value, place: Place) -> None:
+        """Report at both rows that they disagree, once for each pair."""
         pair = (earlier.place.at(None), place.at(None))
         if pair not in self._clashes:
             self._clashes.add(pair)

@@ -6,12 +6,12 @@ from dataclasses import replace
 from plans.domain.codes import match_code, shorten
 from plans.domain.content import Content
 from plans.domain.errors import RuncardError
-from plans.domain.rules import Cell
 from plans.domain.targets import describe_targets
 from plans.domain.text import some
+from plans.importing.cells.legend import learn_legend
+from plans.importing.cells.phrases import kinds_in
 from plans.importing.cells.responses import Phrases
-from plans.importing.choices import ALL_SHEETS, Answers
-from plans.importing.columns.header_row import open_table
+from plans.importing.choices import Answers
 from plans.importing.columns.responders import find_responders
 from plans.importing.columns.roles import Layout
 from plans.importing.context import Context
@@ -25,19 +25,23 @@ from plans.importing.result import (
     WARNING,
     Entry,
     Place,
-    Question,
     Reading,
     RowOutcome,
 )
+from plans.importing.rows import cautions
 from plans.importing.rows.code_list import Listing
-from plans.importing.rows.codes import MAX_ANSWERS, Line, RowCodes
+from plans.importing.rows.coded_row import CodedRow
+from plans.importing.rows.codes import MAX_ANSWERS, RowCodes
 from plans.importing.rows.flat import FlatRows
+from plans.importing.rows.footnotes import kept_footnotes
+from plans.importing.rows.modes import note_unusual_numbers
 from plans.importing.rows.responses import RowResponses
-from plans.importing.text import column_letter, has_mark, spans
+from plans.importing.rows.sections import give_zones
+from plans.importing.sense import check_sense
+from plans.importing.sheets import chosen_layouts
+from plans.importing.text import column_letter
 
 NO_SYSTEM = Content(zones={}, default_zone="")
-_NOTE_LETTER = re.compile(r"\(?([A-Za-z])\)")
-_BRACKETED_LETTER = re.compile(r"\(([A-Za-z])\)$")
 
 
 def read_table(
@@ -48,15 +52,18 @@ def read_table(
     assume: bool = False,
     district: str = "",
     codes_only: bool = False,
+    others_aside: bool | None = None,
 ) -> Reading:
-    """Bad input never raises: it is in the reading's `findings` and `questions`.
+    """Return what the table states. Bad input is in its `findings` and `questions`, never raised.
 
     `known` gives the system's words, agencies, zones and code list. With `assume`, conventional
     meanings are taken and reported instead of asked about. `district` reads that fire agency's
-    column alone, and `codes_only` reads no responses.
+    column alone, and `codes_only` reads no responses. With `others_aside`, a column that is not
+    read is not asked about; by default that is so where `assume` goes with a named responder.
     """
     context = Context(known or NO_SYSTEM, answers or Answers(), assume, district, codes_only)
     reading = context.reading
+    reading.garbled = grid.garbled
     for warning in grid.warnings:
         reading.report(WARNING, Place(), warning)
     reader = _Reader(context)
@@ -66,70 +73,31 @@ def read_table(
         for problem in str(error).splitlines():
             reading.report(ERROR, Place(), problem)
     else:
-        for layout in [Layout(workbook.table, context)] if workbook else _chosen(grid, context):
-            reader.read(layout)
+        layouts = [Layout(workbook.table, context)] if workbook else chosen_layouts(grid, context)
+        if others_aside is None:
+            others_aside = assume and any(layout.names_responses for layout in layouts)
+        context.others_aside = others_aside
+        reader.read(layouts)
         if workbook:
             workbook.restate(reading)
     reading.code_list = reader.listing.code_list(reader.exported)
-    names = context.names
-    if (
-        not names.known.zones
-        and len(names.zones) < 2
-        and (not names.zones or any(not cell.zone for cell in reading.statements))
-    ):
-        names.zones = {"general": "General", **names.zones}
-    reading.vocabulary = replace(
-        context.words.content(),
-        agencies=dict(names.known.agencies) if district else names.agencies,
-        zones=names.zones,
-        default_zone=context.known.default_zone or next(iter(names.zones)),
-    )
+    reading.vocabulary = _vocabulary(context)
     _finish(context)
     return reading
 
 
-def _chosen(grid: Grid, context: Context) -> list[Layout]:
-    """The sheet with the codes, and any that explain suffixes."""
-    reading, wanted = context.reading, context.answers.sheet.strip()
-    several = len(grid.sheets) > 1
-    layouts = [
-        Layout(open_table(sheet, sheet.name if several else "", context.answers), context)
-        for sheet in grid.sheets
-    ]
-    usable = [layout for layout in layouts if layout.has_codes]
-    suffixes = [layout for layout in layouts if layout.lists_suffixes]
-    named = [each for each in layouts if each.table.name.casefold() == wanted.casefold()]
-    named = named or [each for number, each in enumerate(layouts, 1) if str(number) == wanted]
-    if wanted == ALL_SHEETS:
-        chosen = usable
-    elif named:
-        chosen = named[:1]
-    elif wanted:
-        listed = some([f"“{layout.table.name}”" for layout in layouts], 20)
-        reading.report(
-            ERROR, Place(), f"There is no sheet “{shorten(wanted)}”. There is: {listed}."
-        )
-        return []
-    else:
-        visible = [layout for layout in usable if not layout.table.hidden]
-        chosen = [layout for layout in usable if layout.is_flat] or visible or usable
-    if len(usable) > 1:
-        options = {layout.table.name: layout.table.name for layout in usable}
-        question = Question(
-            "sheet", "", "Which sheet holds the table?", options | {ALL_SHEETS: "All of them"}
-        )
-        if len(chosen) > 1 and not wanted:
-            reading.questions.append(question)
-            return []
-        picked = ALL_SHEETS if wanted == ALL_SHEETS else chosen[0].table.name
-        reading.settled.append(question._replace(suggested=picked))
-    chosen = [*chosen, *(each for each in suffixes if each not in chosen)] or layouts[:1]
-    reading.sheets = [layout.table.name for layout in chosen]
-    reading.other_sheets = [each.table.name for each in layouts if each not in chosen]
-    if reading.other_sheets:
-        listed = some([f"“{name}”" for name in reading.other_sheets], 20)
-        reading.report(WARNING, Place(), f"These sheets are not read: {listed}.")
-    return chosen
+def _vocabulary(context: Context) -> Content:
+    """Return the system's lists with what the table adds. A table on its own gets a zone."""
+    names = context.names
+    has_general_rules = any(not cell.zone for cell in context.reading.statements)
+    if not names.zones or (not names.known.zones and len(names.zones) < 2 and has_general_rules):
+        names.zones = {"general": "General", **names.zones}
+    return replace(
+        context.words.content(),
+        agencies=dict(names.known.agencies) if context.district else names.agencies,
+        zones=names.zones,
+        default_zone=context.known.default_zone or next(iter(names.zones)),
+    )
 
 
 class _Reader:
@@ -138,173 +106,159 @@ class _Reader:
         self.listing, self.phrases = Listing(context), Phrases(context)
         self.exported: set[Place] = set()
 
-    def read(self, layout: Layout) -> None:
+    def read(self, layouts: list[Layout]) -> None:
+        among_others = sum(layout.has_codes for layout in layouts) > 1
+        for layout in layouts:
+            self._read_top(layout)
+            table = layout.table
+            if layout.lists_suffixes:
+                self.listing.read_suffixes(layout)
+            elif layout.has_codes:
+                self._read_codes(layout, among_others)
+            else:
+                message = (
+                    "No column of codes was found. A table needs codes such as 17B01, or columns "
+                    "for protocol, level and number, or levels such as ALPHA."
+                )
+                self.reading.report(ERROR, Place(table.label), message)
+                for row in table.body:
+                    self._account(row.place, SKIPPED, "no column of codes", row.cells)
+        self.reading.rows = _one_for_each_row(self.reading.rows)
+
+    def _account(self, place: Place, kind: str, detail: str, cells: list[str]) -> None:
+        self.reading.rows.append(RowOutcome(place, kind, detail, cells))
+
+    def _read_top(self, layout: Layout) -> None:
+        """Find the columns' roles, and account for the rows down to the headings."""
         table, reading = layout.table, self.reading
         find_responders(layout)
-        reading.columns += layout.columns
+        reading.columns += [
+            c for c in layout.columns if c.heading or c.samples or not table.is_part
+        ]
         for row in table.above:
             detail = "above the headings" if any(row.cells) else "blank row"
-            reading.rows.append(RowOutcome(row.place, SKIPPED, detail, row.cells))
+            self._account(row.place, SKIPPED, detail, row.cells)
             if any(match_code(cell) for cell in row.cells):
-                reading.report(
-                    WARNING,
-                    row.place,
-                    "This row holds a code, but stands above the headings and is not read.",
-                )
-        reading.rows += [
-            RowOutcome(r.place, HEADING, "the headings", r.cells) for r in table.header
-        ]
-        for row in (row for row in (*table.header, *table.body) if row.replaced):
+                message = "This row holds a code, but stands above the headings and is not read."
+                reading.report(WARNING, row.place, message)
+        for row in table.header:
+            self._account(row.place, HEADING, "the headings", row.cells)
+        for row in (*table.header, *table.body):
             for column, was in row.replaced.items():
                 message = f"“{shorten(was)}” is corrected to “{shorten(row.cells[column])}”."
                 reading.report(WARNING, row.place.at(column), message)
-        if layout.lists_suffixes:
-            self.listing.read_suffixes(layout)
-        elif layout.has_codes:
-            self._read_codes(layout)
-        else:
-            message = (
-                "No column of codes was found. A table needs codes such as 17B01, or columns for "
-                "protocol, level and number, or levels such as ALPHA."
-            )
-            reading.report(ERROR, Place(table.label), message)
-            reading.rows += [
-                RowOutcome(r.place, SKIPPED, "no column of codes", r.cells) for r in table.body
-            ]
 
-    def _read_codes(self, layout: Layout) -> None:
+    def _read_codes(self, layout: Layout, among_others: bool) -> None:
         codes = RowCodes(layout)
         lines = codes.lines()
-        stating = [line for line in lines if line.selector or line.is_fallback]
-        named = codes.spelled_out
-        if named * max(1, sum(len(c.responders) or 2 for c in layout.responding)) > MAX_ANSWERS:
+        responders = sum(len(column.responders) or 2 for column in layout.responding)
+        if codes.spelled_out * max(1, responders) > MAX_ANSWERS:
             message = (
                 f"Spelled out, the table gives more than {MAX_ANSWERS:,} responses, the limit."
             )
             self.reading.report(ERROR, Place(layout.table.label), message)
             return
-        if layout.is_flat and not self.context.codes_only:
-            FlatRows(layout, self.phrases).read(stating)
-        elif layout.responding:
-            RowResponses(layout, self.phrases).read(stating)
+        if layout.responding and not layout.is_export:
+            give_zones(layout, lines, among_others=among_others)
+        self._read_responses(layout, lines)
         entries = self._entries(layout, lines, codes.column)
         self.reading.entries += entries
+        stating = [line for line in lines if line.selector or line.is_fallback]
         if layout.is_export:
             self.exported.update(entry.place for entry in entries)
         else:
-            zoned = layout.first("zone") is not None or any(line.zone for line in lines)
-            if not zoned:
-                self.listing.report_doubles(entries, codes.column, is_list=not layout.responding)
-            if not layout.responding:
-                self.listing.report_same_wording(entries)
-            self._warn_of_marks(layout, stating)
-            self._warn_of_lettered_notes(lines, codes.column)
-            self._warn_of_zone_headings(lines)
-        self._warn_of_breadth(stating, codes.column)
-        self._check_every_suffix(stating)
+            self._caution(layout, lines, entries, codes.column)
+            cautions.warn_of_marks(layout, stating)
+            cautions.warn_of_whole_levels(self.context, stating, codes.column)
+        cautions.warn_of_call_types(layout, stating)
+        cautions.check_every_suffix(self.context, stating)
+        self._account_for_lines(lines)
+
+    def _read_responses(self, layout: Layout, lines: list[CodedRow]) -> None:
+        stating = [line for line in lines if line.selector or line.is_fallback]
+        others = (line.row for line in lines if not (line.selector or line.is_fallback))
+        learn_legend(self.context, (row.cells for row in (*layout.table.above, *others)))
+        note_unusual_numbers(layout, stating)
+        footnotes = kept_footnotes(layout, stating)
+        if layout.is_flat and not self.context.codes_only:
+            FlatRows(layout, self.phrases).read(stating)
+        elif layout.responding:
+            RowResponses(layout, self.phrases, footnotes).read(stating)
+
+    def _caution(
+        self, layout: Layout, lines: list[CodedRow], entries: list[Entry], column: int
+    ) -> None:
+        is_zoned = layout.first("zone") is not None or any(line.zone for line in lines)
+        if not (is_zoned or layout.levels):
+            self.listing.report_doubles(entries, column, is_list=not layout.responding)
+        if not layout.responding:
+            self.listing.report_same_wording(entries)
+        cautions.warn_of_lettered_notes(self.context, lines, column)
+
+    def _account_for_lines(self, lines: list[CodedRow]) -> None:
         described: dict[object, str] = {}
         for line in lines:
             if line.kind == READ and line.selector:
                 targets = line.selector.targets
-                line.detail = described.get(targets) or described.setdefault(
-                    targets, ", ".join(describe_targets(targets))
-                )
+                if targets not in described:
+                    described[targets] = ", ".join(describe_targets(targets))
+                line.detail = described[targets]
             elif line.kind == READ:
                 line.detail = "the fallback"
-            self.reading.rows.append(
-                RowOutcome(line.row.place, line.kind, line.detail, line.row.cells)
-            )
+            self._account(line.row.place, line.kind, line.detail, line.row.cells)
 
-    def _entries(self, layout: Layout, lines: list[Line], column: int) -> list[Entry]:
-        at, title_at = layout.first("descriptor"), layout.first("title")
-        entries, seen = [], set()
+    def _entries(self, layout: Layout, lines: list[CodedRow], column: int) -> list[Entry]:
+        """Return the rows that name codes, each with its wording."""
+        at, title_at, is_export = (
+            layout.first("descriptor"),
+            layout.first("title"),
+            layout.is_export,
+        )
+        entries, named = [], set()
         for line in lines:
-            if line.selector is None or (layout.is_export and line.selector.targets in seen):
+            row, selector = line.row, line.selector
+            if selector is None or line.is_left_out or (is_export and selector.targets in named):
                 continue
-            seen.add(line.selector.targets)
-            row = line.row
-            for warning in line.selector.warnings:
+            named.add(selector.targets)
+            for warning in selector.warnings:
                 self.reading.report(WARNING, row.place.at(column), warning)
-            descriptor = "" if at is None else self.listing.wording(row.cells[at], row.place.at(at))
-            title = line.title if title_at is None else row.cells[title_at] or line.title
-            title = self.listing.wording(title, row.place.at(title_at))
-            entries.append(Entry(row.place, line.selector.targets, descriptor, title))
+            descriptor = self.listing.wording(row.cell(at) or line.descriptor, row.place.at(at))
+            title = self.listing.wording(row.cell(title_at) or line.title, row.place.at(title_at))
+            entries.append(Entry(row.place, selector.targets, descriptor, title))
+            self._mark(line, entries[-1], column)
         return entries
 
-    def _warn_of_marks(self, layout: Layout, lines: list[Line]) -> None:
-        read = [
-            c.index
-            for c in layout.columns
-            if c.role not in ("ignore", "descriptor", "title", "note")
-        ]
-        rows = [
-            line.row.place.row
-            for line in lines
-            if has_mark("\n".join(line.row.cells[c] for c in read))
-        ]
-        if rows:
-            message = f"Footnote marks ({spans(rows)}) are not read, and nor are their footnotes."
-            self.reading.report(WARNING, Place(layout.table.label), message)
+    def _mark(self, line: CodedRow, entry: Entry, column: int) -> None:
+        """Keep the row's remark, and that its codes are not used."""
+        codes = [target.code for target in entry.targets if target.code]
+        if line.selector and line.selector.remark:
+            remark = self.listing.wording(line.selector.remark, entry.place.at(column))
+            self.reading.remarks |= dict.fromkeys(codes, remark)
+        is_short = 0 < len(entry.descriptor) < 25
+        if line.is_unused or (
+            is_short and kinds_in(entry.descriptor, self.context.words) == {"unused"}
+        ):
+            self.reading.unused.update(codes)
 
-    def _warn_of_lettered_notes(self, lines: list[Line], column: int) -> None:
-        """`1A2 (a)` is a suffix, but may be meant as a footnote where one starts with `(a)`."""
-        starts = (next(filter(None, line.row.cells), "") for line in lines if not line.selector)
-        letters = {found[1].lower() for text in starts if (found := _NOTE_LETTER.match(text))}
-        for line in (line for line in lines if line.selector) if letters else ():
-            found = _BRACKETED_LETTER.search(line.row.cells[column])
-            if found and found[1].lower() in letters:
-                message = (
-                    f"“{found[0]}” is read as suffix {found[1].upper()}, but a note has the same "
-                    "letter. If it marks that note, remove it from the code."
-                )
-                self.reading.report(WARNING, line.row.place.at(column), message)
 
-    def _warn_of_zone_headings(self, lines: list[Line]) -> None:
-        for line in lines:
-            if line.kind == HEADING and line.title and not line.protocol:
-                zone = self.context.names.split_zone(line.title)[1]
-                if zone:
-                    message = (
-                        f"“{shorten(line.title)}” is read as a heading, and does not limit the "
-                        f"rows under it to {zone}. For that, give the table a column headed Zone."
-                    )
-                    self.reading.report(WARNING, line.row.place, message)
-
-    def _warn_of_breadth(self, lines: list[Line], column: int) -> None:
-        """Among determinants, a whole level or a new call type may be a slip of the hand."""
-        named = [(line, line.selector.targets[0]) for line in lines if line.selector]
-        listed = self.context.known.code_list.determinants
-        if sum(target.number is not None for _, target in named) * 2 > len(named):
-            for line, target in named:
-                if target.number is None and not target.local:
-                    message = f"This row is read as a rule for {target} as a whole."
-                    self.reading.report(WARNING, line.row.place.at(column), message)
-        new = [t.local for _, t in named if t.local and t.code not in listed]
-        if new:
-            message = f"These are read as local call types: {some(list(dict.fromkeys(new)), 30)}."
-            self.reading.report(WARNING, lines[0].row.place._replace(row=0), message)
-
-    def _check_every_suffix(self, lines: list[Line]) -> None:
-        """A row that says "all suffixes" disagrees with a row that excepts one."""
-        whole = {
-            t
-            for line in lines
-            if line.selector and line.selector.every_suffix
-            for t in line.selector.targets
-        }
-        statements = self.reading.statements
-        for cell, said in statements.items() if whole else ():
-            determinant = cell.target._replace(suffix=None)
-            if cell.target.suffix is not None and determinant in whole:
-                broad = statements.get(Cell(cell.responder, cell.zone, determinant))
-                if broad and broad.value != said.value:
-                    self.context.disagree(cell, broad, said.value, said.place)
+def _one_for_each_row(outcomes: list[RowOutcome]) -> list[RowOutcome]:
+    """Join what tables that stand side by side made of the same row."""
+    weight = [SKIPPED, HEADING, READ, ERROR].index
+    joined: dict[Place, RowOutcome] = {}
+    for outcome in outcomes:
+        first = joined.setdefault(outcome.place, outcome)
+        if first is not outcome:
+            lesser, main = sorted([outcome, first], key=lambda each: weight(each.kind))
+            detail = f"{main.detail}; {lesser.detail}" if lesser.kind == READ else main.detail
+            cells = [a or b for a, b in zip(first.cells, outcome.cells, strict=True)]
+            joined[outcome.place] = main._replace(detail=detail, cells=cells)
+    return list(joined.values())
 
 
 def _report_stray_corrections(context: Context) -> None:
-    """A correction that lands nowhere must not pass for one that was made."""
+    """Report a correction that lands nowhere, which must not pass for one that was made."""
     reading, answers = context.reading, context.answers
-    if not (answers.cells or answers.skip) or not reading.rows:
+    if not (answers.cells or answers.skip or answers.footnotes) or not reading.rows:
         return
     rows = {a.upper(): row for row in reading.rows for a in (row.place.address, str(row.place.row))}
     for address in answers.skip:
@@ -315,33 +269,40 @@ def _report_stray_corrections(context: Context) -> None:
         row = rows.get(found[1] + found[3]) if found else None
         if not (found and row and found[2] in map(column_letter, range(len(row.cells)))):
             reading.report(ERROR, Place(), f"There is no cell {shorten(address)} to correct.")
+    noted = {question.key.upper() for question in reading.settled if question.field == "footnotes"}
+    for address in answers.footnotes:
+        if address.upper() not in (*noted, "ALL") and not reading.questions:
+            reading.report(ERROR, Place(), f"Cell {shorten(address)} has no footnote to keep.")
+
+
+def _report_stray_columns(context: Context) -> None:
+    reading = context.reading
+    headings = some([f"“{c.heading}”" for c in reading.columns if c.heading], 40) or "unnamed"
+    for name in context.answers.columns.keys() - context.used_columns if reading.columns else ():
+        message = f"There is no column “{shorten(name)}”. The columns are: {headings}."
+        reading.report(ERROR, Place(), message)
 
 
 def _finish(context: Context) -> None:
     reading = context.reading
     if context.assume:
         _report_stray_corrections(context)
-    for name in context.answers.columns.keys() - context.used_columns if context.assume else ():
-        headings = some([f"“{c.heading}”" for c in reading.columns if c.heading], 40)
-        if reading.columns:
-            message = (
-                f"There is no column “{shorten(name)}”. The columns are: {headings or 'unnamed'}."
-            )
-            reading.report(ERROR, Place(), message)
+        _report_stray_columns(context)
     if reading.is_complete and not (
         reading.entries or reading.fallback or reading.code_list.suffixes
     ):
         reading.report(ERROR, Place(), "The table has no row with a code.")
+    if reading.is_complete:
+        check_sense(context)
     reading.findings = sorted(
-        dict.fromkeys(reading.findings),
-        key=lambda f: (
-            f.place.sheet,
-            f.place.row,
-            -1 if f.place.column is None else f.place.column,
-        ),
+        dict.fromkeys(reading.findings), key=lambda finding: _order(finding.place)
     )
     failed = {finding.place.at(None): finding.message for finding in reversed(reading.errors)}
     reading.rows = [
         row._replace(kind=ERROR, detail=failed[row.place]) if row.place in failed else row
         for row in reading.rows
     ]
+
+
+def _order(place: Place) -> tuple[str, int, int]:
+    return place.sheet, place.row, -1 if place.column is None else place.column

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from plans.domain.code_lists import CodeList
+from plans.domain.codes import Code
 from plans.domain.content import Content
 from plans.domain.errors import RuncardError
 from plans.domain.responses import Response, Value
@@ -25,7 +26,7 @@ class Place(NamedTuple):
 
     @property
     def address(self) -> str:
-        """`B12`, `12` for a row, or `Sheet!B12`."""
+        """Return `B12`, `12` for a row, or `Sheet!B12`."""
         letter = "" if self.column is None else column_letter(self.column)
         return f"{self.sheet}{'!' if self.sheet else ''}{letter}{self.row}"
 
@@ -37,12 +38,14 @@ class Place(NamedTuple):
         return Place(self.sheet, self.row, column)
 
     def __str__(self) -> str:
-        parts = [
-            f"sheet “{self.sheet}”" if self.sheet else "",
-            f"row {self.row}" if self.row else "",
-            "" if self.column is None else f"column {column_letter(self.column)}",
-        ]
-        return ", ".join(part for part in parts if part)
+        parts = []
+        if self.sheet:
+            parts.append(f"sheet “{self.sheet}”")
+        if self.row:
+            parts.append(f"row {self.row}")
+        if self.column is not None:
+            parts.append(f"column {column_letter(self.column)}")
+        return ", ".join(parts)
 
 
 class Finding(NamedTuple):
@@ -62,7 +65,7 @@ class Question(NamedTuple):
     field: str
     key: str
     text: str
-    # Answer → its words.
+    # Answer → its words. Empty where the answer is a response, in words or from the editor.
     options: dict[str, str]
     suggested: str = ""
 
@@ -99,7 +102,7 @@ class Column:
     sheet: str
     index: int
     heading: str
-    # One of columns.ROLES, or "responders".
+    # One of roles.ROLES, or "responders".
     role: str = "ignore"
     responders: tuple[str, ...] = ()
     zone: str = ""
@@ -111,6 +114,18 @@ class Column:
     key: str = ""
     answered: bool = False
     samples: tuple[str, ...] = ()
+    # The levels that it is for, where a table has a column for each.
+    levels: tuple[str, ...] = ()
+    # The heading, where it names one vehicle or level of care: `ALS unit`, `Truck`, `BLS`.
+    vehicle: str = ""
+    # Only what goes is marked in it, so a blank means no.
+    is_checked: bool = False
+    # Its numbers say how many of its vehicle go.
+    is_counted: bool = False
+    # It names no responder, so its mode is also that of whoever else goes and is given none.
+    lends_mode: bool = False
+    # A value with unknown words is asked about as a whole, and may speak for several responders.
+    by_value: bool = False
 
     @property
     def letter(self) -> str:
@@ -132,6 +147,11 @@ class CellValue:
     count: int = 0
     # False for the rows of an export, whose words are taken to the letter.
     correctable: bool = True
+    # The key of an answer about it, and the heading where that is for one column alone.
+    key: str = ""
+    heading: str = ""
+    # By responder, as far as it is understood; under "" for whoever's column it stands in.
+    responses: dict[str, Response | None] = field(default_factory=dict)
 
 
 @dataclass
@@ -155,6 +175,11 @@ class Reading:
     code_list: CodeList = field(default_factory=CodeList)
     # The system's words, agencies and zones, with those that the table adds.
     vocabulary: Content = field(default_factory=Content)
+    # Why the text seems to be in another encoding. It is said before any question.
+    garbled: str = ""
+    # What a code's cell says besides the code (`> 24 hrs`), and the codes marked as not used.
+    remarks: dict[Code, str] = field(default_factory=dict)
+    unused: set[Code] = field(default_factory=set)
 
     def report(self, severity: str, place: Place, message: str, *, is_double: bool = False) -> None:
         self.findings.append(Finding(severity, place, message, is_double))
@@ -168,7 +193,7 @@ class Reading:
 
     @property
     def warnings(self) -> list[Finding]:
-        """Assumptions too: all that a person should read, and that stops nothing."""
+        """Return what a person should read but what stops nothing, assumptions included."""
         return [finding for finding in self.findings if finding.severity != ERROR]
 
     @property
@@ -181,7 +206,8 @@ class Reading:
 
     def require_complete(self) -> None:
         if not self.is_complete:
-            lines = [question.text for question in self.questions]
+            lines = [self.garbled] if self.garbled else []
+            lines += [question.text for question in self.questions]
             lines += [str(error) for error in self.errors]
             more = [f"And {len(lines) - 50:,} more."] if len(lines) > 50 else []
             raise RuncardError("\n".join([*lines[:50], *more]))

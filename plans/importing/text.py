@@ -7,8 +7,9 @@ from itertools import groupby
 
 from plans.domain.text import some
 
-# Folded, with 0 for yes and 1 for no. A spreadsheet saves its tick boxes as TRUE and FALSE.
-YES_OR_NO = {"yes": 0, "y": 0, "x": 0, "true": 0, "no": 1, "n": 1, "false": 1}
+# Folded, with 0 for yes and 1 for no. A spreadsheet saves its check boxes as TRUE and FALSE.
+YES_OR_NO = dict.fromkeys(["yes", "y", "x", "true", *"✓✔☑☒✅√●•■"], 0)
+YES_OR_NO |= dict.fromkeys(["no", "n", "false", *"☐□○"], 1)
 _INVISIBLE = re.compile("[\u00ad\u200b\u200e\u200f\u2060\ufeff]")
 # These shape some scripts, so they stay in wording, and go only from codes and responses.
 _JOINERS = re.compile("[\u200c\u200d]")
@@ -20,13 +21,14 @@ _FOOTNOTE = re.compile(
 
 
 def tidy(text: str) -> str:
-    """Single spaces, and nothing invisible."""
+    """Return the text with single spaces, and nothing invisible."""
     return " ".join((text if text.isascii() else _INVISIBLE.sub("", text)).split())
 
 
 @lru_cache(maxsize=8192)
 def unmarked(text: str) -> str:
-    """Without footnote marks. They go before NFKC, which would turn a raised 2 into a digit."""
+    """Return the text without footnote marks."""
+    # They go before NFKC, which would turn a raised 2 into a digit.
     return tidy(unicodedata.normalize("NFKC", _FOOTNOTE.sub("", _JOINERS.sub("", text))))
 
 
@@ -36,23 +38,23 @@ def has_mark(text: str) -> bool:
 
 @lru_cache(maxsize=8192)
 def fold(text: str) -> str:
-    """The form in which headings and words are compared: `B.L.S.` is `bls`, `Code1` is `code 1`."""
+    """Return the form in which words are compared: `B.L.S.` is `bls`, `Code1` is `code 1`."""
     plain = unmarked(text).casefold().replace(".", "").replace("&", " and ")
     return " ".join(re.findall(r"[^\W\d_]+|\d+|[<>≤≥=]", plain)) or plain.strip()
 
 
 def key(text: str) -> str:
-    """The form in which a whole cell is remembered: its punctuation still counts."""
+    """Return the form in which a whole cell is remembered: its punctuation still counts."""
     return unmarked(text).casefold()
 
 
 def whole_number(text: str) -> str:
-    """`1.0` and `1,0` are how a spreadsheet writes 1."""
+    """Return 1 for `1.0` and `1,0`, as a spreadsheet writes it."""
     return re.sub(r"^([0-9]+)[.,]0+$", r"\1", text)
 
 
 def from_exponent(text: str) -> str:
-    """`2.6E+01` is 26, in a column that holds nothing but numbers."""
+    """Return 26 for `2.6E+01`, in a column that holds nothing but numbers."""
     is_exponent = re.fullmatch(r"(?i)[0-9](?:\.[0-9]{1,9})?E\+0?[0-2]", text)
     return whole_number(str(round(float(text), 6))) if is_exponent else text
 
@@ -62,7 +64,7 @@ def column_letter(index: int) -> str:
 
 
 def spans(numbers: list[int], limit: int = 8) -> str:
-    """`row 4`, or `rows 4–9, 12`."""
+    """Return `row 4`, or `rows 4–9, 12`."""
     distinct = sorted(set(numbers))
     runs = [[n for _, n in run] for _, run in groupby(enumerate(distinct), lambda p: p[1] - p[0])]
     listed = [f"{run[0]}–{run[-1]}" if len(run) > 1 else str(run[0]) for run in runs]

@@ -9,7 +9,18 @@ from plans.domain.codes import shorten
 from plans.domain.content import Content
 from plans.domain.drafting.validation import clean_text
 from plans.domain.errors import RuncardError
-from plans.domain.responses import COLD, HOT, MODE_RANK, MODES, NONE, Priority
+from plans.domain.responses import (
+    AMBULANCE,
+    COLD,
+    FIRST_RESPONSE,
+    HOT,
+    MODE_RANK,
+    MODES,
+    NONE,
+    Priority,
+    responder_name,
+)
+from plans.domain.units import UnitType, check_unit_type_name
 from plans.importing.questions import Asker
 from plans.importing.result import Question
 from plans.importing.text import fold
@@ -27,9 +38,15 @@ MEANINGS = {
     "referral": "Where the call is referred",
     "condition": "A condition: sent only if it holds",
     "first-response": "First response goes too",
+    "ambulance-unit": "A kind of ambulance",
+    "first-response-unit": "A vehicle or team of first response",
     "note": "A note to keep with the response",
     "ignore": "Nothing: leave it out",
 }
+UNIT_KINDS = {"ambulance-unit": AMBULANCE, "first-response-unit": FIRST_RESPONSE}
+# A cell that holds only this is a priority, which hands the decision to another plan.
+HAND_OFFS = {"efd": ("EFD", "fire protocol")}
+_USUAL_MODES = {"code 3": HOT, "code 1": COLD}
 _DEFAULT_NAMES = {HOT: "Hot", COLD: "Cold", NONE: "No response"}
 _CARE_RANKS = {"BLS": 2, "Intermediate": 3, "ALS": 4, "Paramedic": 4, "CCT": 5}
 _FIELDS = {"care": "care", "extra": "extras", "referral": "referrals", "condition": "conditions"}
@@ -75,7 +92,18 @@ _CONVENTIONAL = [
     ("if", "", "only (if|when)|if"),
     ("only", "", "only"),
     ("and", "", "and|plus"),
-    ("ignore", "", "or|with|response|unit|ambulance|closest|the"),
+    ("ignore", "", "or|with|response|unit|ambulance|closest|the|running"),
+]
+# Vehicles whose responder is the same everywhere. A rescue or a squad may be either's.
+_VEHICLES = [
+    ("ambulance-unit", "Ambulance", "(ambulance|amb|transport unit)(|s)"),
+    ("ambulance-unit", "Medic", "medic(|s| unit| units| ambulance)"),
+    ("first-response-unit", "Engine", "(|fire )engine(|s| company| companies)"),
+    ("first-response-unit", "Truck", "(|fire |ladder )truck(|s| company| companies)"),
+    ("first-response-unit", "Ladder", "ladder(|s| company)"),
+    ("first-response-unit", "Pumper", "pumper(|s)"),
+    ("first-response-unit", "Quint", "quint(|s)"),
+    ("first-response-unit", "Battalion Chief", "bat|batt|battalion(| chief| chiefs)"),
 ]
 
 
@@ -97,6 +125,11 @@ CONVENTIONAL = {
     for kind, name, patterns in _CONVENTIONAL
     for spelling in _spellings(f"({patterns})")
 }
+_VEHICLE_WORDS = {
+    spelling: Word(kind, name)
+    for kind, name, patterns in _VEHICLES
+    for spelling in _spellings(f"({patterns})")
+}
 
 
 def check_name(name: str, what: str, limit: int) -> str:
@@ -106,7 +139,7 @@ def check_name(name: str, what: str, limit: int) -> str:
 
 
 def check_room(held: Sized, known: Sized, what: str) -> None:
-    """Hundreds of new names mean that a column of something else is being read."""
+    """Refuse hundreds of new names, which mean that a column of something else is being read."""
     if len(held) - len(known) >= MAX_NEW:
         raise RuncardError(f"The table adds more than {MAX_NEW} {what}, the limit.")
 
@@ -122,18 +155,78 @@ class Words:
         for kind in ("condition", "referral", "extra", "care"):
             for name in self._terms[kind]:
                 self._learn(name, Word(kind, name))
-        for name in known.priorities:
-            self.lexicon[fold(name)] = Word("priority", name)
+        for name, mode, _ in known.priorities.values():
+            if not (fold(name) in HAND_OFFS and mode == NONE):
+                self.lexicon[fold(name)] = Word("priority", name)
         for text in asker.answers.words:
             if self.lexicon.get(fold(text), Word("")).kind != "priority":
                 self.lexicon[fold(text)] = Word("answered", text)
         for spelling, word in list(self.lexicon.items()):
             if len(joined := spelling.replace(" ", "")) >= JOINED_FROM:
                 self.lexicon.setdefault(joined, word)
-        self.longest = max(len(spelling.split()) for spelling in self.lexicon)
+        self.unit_types, self.hand_offs = dict(known.unit_types), dict(known.hand_offs)
+        self.target_minutes = dict(known.target_minutes)
+        # The lexicon for a cell that lists vehicles.
+        self.with_vehicles = self.lexicon | self._vehicle_words()
+        self.longest = max(len(spelling.split()) for spelling in self.with_vehicles)
+        # Numbered priorities that the table uses against convention, each with the mode that fits.
+        self.unusual_modes: dict[str, str] = {}
+
+    def _vehicle_words(self) -> dict[str, Word]:
+        """Return the spellings of vehicles, except those that this system uses otherwise."""
+        found = dict(_VEHICLE_WORDS)
+        for name, (responder, _) in self.unit_types.items():
+            word = Word(f"{responder}-unit", name)
+            if usual := _VEHICLE_WORDS.get(fold(name)):
+                found |= {
+                    spelling: word for spelling, same in _VEHICLE_WORDS.items() if same == usual
+                }
+            found[f"{fold(name)}s"] = word
+        found |= {fold(n): Word(f"{t.responder}-unit", n) for n, t in self.unit_types.items()}
+        found = {s: word for s, word in found.items() if self.lexicon.get(s) == CONVENTIONAL.get(s)}
+        for text, meaning in self._asker.answers.words.items():
+            if meaning in UNIT_KINDS and fold(text) not in map(fold, self.unit_types):
+                found[fold(text)] = Word(meaning, text)
+            elif meaning in UNIT_KINDS:
+                found[fold(text)] = Word(meaning, self._unit_named(text))
+        return found
+
+    def _unit_named(self, name: str) -> str:
+        return next((held for held in self.unit_types if fold(held) == fold(name)), name)
+
+    def unit_type(self, name: str, responder: str, care: str = "") -> str:
+        """Return the name of this responder's unit type, added if it is new."""
+        if name not in self.unit_types:
+            name = self._unit_named(name)
+        if name not in self.unit_types:
+            check_room(self.unit_types, self._known.unit_types, "unit types")
+            check_unit_type_name(name)
+            self.unit_types[check_name(name, "The unit", 80)] = UnitType(responder, care)
+        if (owner := self.unit_types[name].responder) != responder:
+            raise RuncardError(
+                f"“{name}” belongs to {responder_name(owner).lower()}, so it cannot be sent as "
+                f"{responder_name(responder).lower()}."
+            )
+        return name
+
+    def ask_whose_unit(self, name: str, suggested: str) -> str:
+        """Return which of UNIT_KINDS an unknown vehicle is, or "" until the person says."""
+        options = {kind: MEANINGS[kind] for kind in UNIT_KINDS}
+        asked = f"Whose unit is “{shorten(name)}”?"
+        return self._asker.ask(Question("words", name, asked, options, suggested))
+
+    def hand_off(self, name: str, plan: str) -> str:
+        """Return the priority of this name, which sends nobody and hands the decision to `plan`."""
+        name = self.add_priority(name, NONE)
+        self.hand_offs.setdefault(name, plan)
+        return name
+
+    @property
+    def care_ranks(self) -> dict[str, int]:
+        return self._terms["care"]
 
     def _learn(self, name: str, word: Word) -> None:
-        """The system's own name also stands for the other spellings of the same thing."""
+        """Let the system's own name stand for the other spellings of the same thing too."""
         usual = CONVENTIONAL.get(fold(name))
         if usual and usual.kind == word.kind:
             self.lexicon.update({s: word for s, same in self.lexicon.items() if same == usual})
@@ -141,24 +234,30 @@ class Words:
 
     def content(self) -> Content:
         terms: dict[str, Any] = {name: self._terms[kind] for kind, name in _FIELDS.items()}
-        return replace(self._known, priorities=self.priorities, **terms)
+        return replace(
+            self._known,
+            priorities=self.priorities,
+            unit_types=self.unit_types,
+            hand_offs=self.hand_offs,
+            target_minutes=self.target_minutes,
+            **terms,
+        )
 
     def mode(self, priority: str) -> str:
         return self.priorities[priority].mode
 
     def term(self, kind: str, name: str) -> str:
-        """The name of this level of care, extra, referral or condition, added if it is new."""
+        """Return the name of this level of care, extra, referral or condition, added if it is new."""
         held = self._terms[kind]
         if name in held:
             return name
-        word = self.lexicon.get(fold(name))
-        same = (each for each in held if each.casefold() == name.casefold())
-        name = next(same, word.name if word and word.kind == kind and word.name in held else name)
-        if name not in held:
-            check_room(held, getattr(self._known, _FIELDS[kind]), "words of one kind")
-            held[check_name(name, "The name", 80)] = (
-                _CARE_RANKS.get(name, 1) if kind == "care" else ""
-            )
+        word = self.lexicon.get(fold(name), Word(""))
+        if same := [each for each in held if each.casefold() == name.casefold()]:
+            return same[0]
+        if word.kind == kind and word.name in held:
+            return word.name
+        check_room(held, getattr(self._known, _FIELDS[kind]), "words of one kind")
+        held[check_name(name, "The name", 80)] = _CARE_RANKS.get(name, 1) if kind == "care" else ""
         return name
 
     def named_priority(self, name: str) -> str | None:
@@ -176,9 +275,9 @@ class Words:
         return name
 
     def priority_for(self, mode: str, name: str = "", said: str = "") -> str | None:
-        """The system's priority with this mode. None while the person has yet to say which."""
+        """Return the system's priority with this mode, or None until the person says which."""
         held = self._known.priorities if name else self.priorities
-        same = [p.name for p in held.values() if p.mode == mode]
+        same = [p.name for p in held.values() if p.mode == mode and p.name not in self.hand_offs]
         if not same:
             name = name or _DEFAULT_NAMES[mode]
             taken = self.named_priority(name)
@@ -193,7 +292,7 @@ class Words:
         return self._asker.ask(question)[1:] or None
 
     def settle(self, word: Word, said: str) -> Word | None:
-        """A word as responses use it: a priority by name, a term, or a marker."""
+        """Return a word as responses use it, or None while a question about it is open."""
         if word.kind in ("numbered", "answered", "unknown"):
             return self._ask(said)
         if word.kind in MODES:
@@ -203,18 +302,27 @@ class Words:
             return Word(word.kind, self.term(word.kind, word.name))
         return word
 
+    def _ask_about_number(self, name: str, same_as: dict[str, str]) -> str:
+        """Ask for the mode of a priority such as Code 3, which is not the same everywhere."""
+        options = {mode: MEANINGS[mode] for mode in MODES} | same_as
+        asked = f"Does “{name}” use lights and siren?"
+        if fitting := self.unusual_modes.get(fold(name)):
+            calls = "most" if fitting == HOT else "least"
+            asked += f" The table gives it to its {calls} serious calls, which suggests {fitting}."
+            return self._asker.ask(Question("words", name, asked, options, fitting))
+        usual = _USUAL_MODES.get(fold(name), "")
+        assumption = f"“{name}” is read as {usual}: {MODES[usual]}." if usual else ""
+        return self._asker.ask(Question("words", name, asked, options, usual), assumption)
+
     def _ask(self, text: str) -> Word | None:
-        usual = CONVENTIONAL.get(fold(text))
-        numbered = usual is not None and usual.kind == "numbered"
-        text = usual.name if usual and numbered else text
-        options = {m: MEANINGS[m] for m in MODES} if numbered else dict(MEANINGS)
-        options |= {f"={name}": f"The same as {name}" for name in self._known.priorities}
-        suggested = {"code 3": HOT, "code 1": COLD}.get(fold(text), "")
-        asked = (
-            f"Does “{text}” use lights and siren?" if numbered else f"What is “{shorten(text)}”?"
-        )
-        assumption = f"“{text}” is read as {suggested}: {MODES[suggested]}." if suggested else ""
-        answer = self._asker.ask(Question("words", text, asked, options, suggested), assumption)
+        usual = CONVENTIONAL.get(fold(text), Word(""))
+        same_as = {f"={name}": f"The same as {name}" for name in self._known.priorities}
+        if usual.kind == "numbered":
+            text = usual.name
+            answer = self._ask_about_number(text, same_as)
+        else:
+            asked = f"What is “{shorten(text)}”?"
+            answer = self._asker.ask(Question("words", text, asked, MEANINGS | same_as))
         if not answer:
             return None
         if answer.startswith("="):

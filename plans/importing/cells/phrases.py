@@ -6,7 +6,8 @@ from dataclasses import dataclass, field
 
 from plans.domain.codes import shorten
 from plans.domain.errors import RuncardError
-from plans.domain.responses import MODES, NONE
+from plans.domain.responses import MODES, NONE, responder_name
+from plans.domain.units import Unit, units_label
 from plans.importing.text import fold, unmarked
 from plans.importing.vocabulary import CONVENTIONAL, JOINED_FROM, Word, Words
 
@@ -19,10 +20,18 @@ _NO_REMARK = {"if", "refer", "agency", "priority", "numbered", *MODES}
 # These say something only where they are the whole cell: "no ALS" is not "not sent".
 _WHOLE = {"no": Word(NONE), "n": Word(NONE), "y": Word("sent")}
 _WHOLE |= {"✓": Word("sent"), "✔": Word("sent")}
+_MARKS = {
+    "follow": "follows first response",
+    "unused": "the code is not used",
+    "first-response": "first response goes",
+    "no-first-response": "no first response",
+}
 
 
 @dataclass
 class Phrase:
+    """What one cell says, before the row's other cells are joined to it."""
+
     priority: str = ""
     care: list[str] = field(default_factory=list)
     extras: list[str] = field(default_factory=list)
@@ -38,52 +47,59 @@ class Phrase:
     understood: bool = True
     # The condition follows a level of care, and so may be the ambulance's.
     if_follows_care: bool = False
+    units: list[Unit] = field(default_factory=list)
+    cad_plan: str = ""
+    # In a cell that names who goes: what it says for the ambulance and for first response.
+    shares: dict[str, "Phrase"] = field(default_factory=dict)
 
     @property
     def is_referral(self) -> bool:
         return bool(self.refer_to) and not (self.care or self.priority or "sent" in self.marks)
 
     def describe(self, words: Words) -> str:
-        marks = {
-            "sent": "sent",
-            "follow": "follows first response",
-            "unused": "the code is not used",
-            "first-response": "first response goes",
-            "no-first-response": "no first response",
-            "only": "no ambulance" if "first-response" in self.marks else "",
+        """Return what the cell was understood to say, for a person to check."""
+        if self.shares:
+            said = (f"{responder_name(r)}: {own.describe(words)}" for r, own in self.shares.items())
+            return "; ".join(said)
+        parts = []
+        if self.priority in words.hand_offs:
+            parts.append(f"{self.priority} (handed to {words.hand_offs[self.priority]})")
+        elif self.priority:
+            parts.append(f"{self.priority} ({MODES[words.mode(self.priority)]})")
+        elif self.is_referral:
+            parts.append("not sent")
+        parts.append(units_label(self.units) or " or ".join(self.care))
+        parts += self._mark_words()
+        parts += [f"with {extra}" for extra in self.extras]
+        clauses = {
+            "only if": self.only_if,
+            "refer to": " or ".join(self.refer_to),
+            "note:": self.note,
         }
-        parts = [
-            f"{self.priority} ({MODES[words.mode(self.priority)]})" if self.priority else "",
-            "not sent" if self.is_referral else "",
-            " or ".join(self.care),
-            *(text for mark, text in marks.items() if mark in self.marks),
-            *(f"with {extra}" for extra in self.extras),
-            f"only if {self.only_if}" if self.only_if else "",
-            f"refer to {' or '.join(self.refer_to)}" if self.refer_to else "",
-            f"note: {self.note}" if self.note else "",
-            *(f"but {code}: {own.describe(words)}" for code, own in self.exceptions.items()),
-        ]
-        return ", ".join(part for part in parts if part) or "nothing"
+        parts += [f"{opening} {text}" for opening, text in clauses.items() if text]
+        parts += [f"but {code}: {own.describe(words)}" for code, own in self.exceptions.items()]
+        return ", ".join(filter(None, parts)) or "nothing"
+
+    def _mark_words(self) -> list[str]:
+        said = [text for mark, text in _MARKS.items() if mark in self.marks]
+        if "sent" in self.marks and not (self.priority or self.care or self.units):
+            said.insert(0, "sent")
+        if {"only", "first-response"} <= self.marks:
+            said.append("no ambulance")
+        return said
 
 
 def scan(text: str, lexicon: Mapping[str, Word], longest: int) -> list[tuple[Word, str]]:
-    """The longest known run of words at each place, with its text. Others are `unknown`."""
+    """Return the longest known run of words at each place, with its text. Others are `unknown`."""
     tokens = list(_TOKEN.finditer(text))
     folded = ["" if token[0] in _BREAKS else fold(token[0]) for token in tokens]
     found: list[tuple[Word, str]] = []
     start = unknown_from = 0
     while start < len(tokens):
-        end, word = start + 1, Word("unknown") if folded[start] else Word("break", tokens[start][0])
-        for stop in (
-            range(min(len(tokens), start + longest + 2), start, -1) if folded[start] else ()
-        ):
-            known = lexicon.get(" ".join(filter(None, folded[start:stop])))
-            if not known and all(folded[start:stop]):
-                joined = "".join(folded[start:stop])
-                known = lexicon.get(joined) if len(joined) >= JOINED_FROM else None
-            if known and folded[stop - 1]:
-                end, word = stop, known
-                break
+        end, word = start + 1, Word("break", tokens[start][0])
+        if folded[start]:
+            length, word = _longest_known(folded[start : start + longest + 2], lexicon)
+            end = start + length
         if word.kind == "unknown" and found and found[-1][0].kind == "unknown":
             found.pop()
         else:
@@ -93,23 +109,42 @@ def scan(text: str, lexicon: Mapping[str, Word], longest: int) -> list[tuple[Wor
     return found
 
 
+def _longest_known(folded: list[str], lexicon: Mapping[str, Word]) -> tuple[int, Word]:
+    """Return how many of these tokens make the first word, and the word."""
+    for length in range(len(folded), 0, -1):
+        run = folded[:length]
+        known = lexicon.get(" ".join(filter(None, run)))
+        if not known and all(run) and len(joined := "".join(run)) >= JOINED_FROM:
+            known = lexicon.get(joined)
+        if known and run[-1]:
+            return length, known
+    return 1, Word("unknown")
+
+
 def kinds_in(text: str, words: Words) -> set[str]:
-    """What sorts of word a cell holds, with nothing asked or added."""
+    """Return what sorts of word a cell holds, with nothing asked or added."""
     return {word.kind for word, _ in scan(unmarked(text)[:200], words.lexicon, words.longest)}
+
+
+def split_note(text: str) -> tuple[str, str]:
+    """Return the cell without its `note: …`, and the note."""
+    if len(text) > CELL_LIMIT:
+        raise RuncardError(f"The cell has {len(text):,} characters; the limit is {CELL_LIMIT:,}.")
+    note = _NOTE.search(text)
+    return (text[: note.start()], note[1]) if note else (text, "")
 
 
 def read_phrase(
     text: str, words: Words, agencies: Collection[str] = (), *, exported: bool = False
 ) -> Phrase:
-    """`agencies` share the cell's column, and so may be named in it.
+    """Return what a cell says. `agencies` share the cell's column, and so may be named in it.
 
     In a cell that Runcard `exported`, whatever stands in brackets is the note.
     """
-    if len(text) > CELL_LIMIT:
-        raise RuncardError(f"The cell has {len(text):,} characters; the limit is {CELL_LIMIT:,}.")
     phrase = Phrase()
-    if not exported and (note := _NOTE.search(text)):
-        phrase.note, text = note[1], text[: note.start()]
+    without_note, note = split_note(text)
+    if not exported:
+        text, phrase.note = without_note, note
     lexicon = words.lexicon
     if len(agencies) > 1:
         lexicon = lexicon | {fold(code): Word("agency", code) for code in agencies}
@@ -120,24 +155,31 @@ def read_phrase(
         is_remark = "unknown" in inside and not _NO_REMARK.intersection(inside)
         if exported or is_remark:
             phrase.note, text = brackets[1], text[: brackets.start()]
-            phrase.warnings += [] if exported else [f"“{shorten(phrase.note)}” is kept as a note."]
+        if is_remark and not exported:
+            phrase.warnings.append(f"“{shorten(phrase.note)}” is kept as a note.")
     text = unmarked(text)
-    if fold(text) in ("n a", "na") and lexicon[fold(text)].kind == NONE:
-        phrase.warnings.append(f"“{text}” is read as not sent, wherever it stands.")
-    if text and not text.strip("-\u2010\u2011\u2012\u2013\u2014\u2015\u2212 "):
-        found = [(Word("answered", "-"), text)]
-    elif fold(text) in _WHOLE and fold(text) not in lexicon:
-        found = [(_WHOLE[fold(text)], text)]
-    else:
-        found = scan(text, lexicon, words.longest)
-        if any(word.kind == "unknown" for word, _ in found):
-            found = _completed(text, lexicon, phrase) or found
-    _Builder(phrase, words, text).build(found)
+    _Builder(phrase, words, text).build(_words_of(text, lexicon, words.longest, phrase))
     return phrase
 
 
+def _words_of(
+    text: str, lexicon: Mapping[str, Word], longest: int, phrase: Phrase
+) -> list[tuple[Word, str]]:
+    """Return the cell's words, of which some mean something only as the whole cell."""
+    if fold(text) in ("n a", "na") and lexicon[fold(text)].kind == NONE:
+        phrase.warnings.append(f"“{text}” is read as not sent, wherever it stands.")
+    if text and not text.strip("-\u2010\u2011\u2012\u2013\u2014\u2015\u2212 "):
+        return [(Word("answered", "-"), text)]
+    if fold(text) in _WHOLE and fold(text) not in lexicon:
+        return [(_WHOLE[fold(text)], text)]
+    found = scan(text, lexicon, longest)
+    if any(word.kind == "unknown" for word, _ in found):
+        return _completed(text, lexicon, phrase) or found
+    return found
+
+
 def _completed(text: str, lexicon: Mapping[str, Word], phrase: Phrase) -> list[tuple[Word, str]]:
-    """A narrow column cuts text short. It is completed only where one meaning fits."""
+    """Return the word that a narrow column cut short, if only one meaning fits."""
     start = fold(text)
     fits = {spelling: word for spelling, word in lexicon.items() if spelling.startswith(start)}
     meanings = {
@@ -151,52 +193,67 @@ def _completed(text: str, lexicon: Mapping[str, Word], phrase: Phrase) -> list[t
 
 
 class _Builder:
+    """Fills in a phrase from a cell's words, left to right."""
+
     def __init__(self, phrase: Phrase, words: Words, text: str) -> None:
         self.whole = self.phrase = phrase
         self.words, self.text = words, text
+        # After "refer to", until a word that is no referral.
+        self._is_referring = False
+        # The word before this one in its clause, and the last kind of word that named a unit.
+        self._before, self._unit = Word(""), ""
 
     def build(self, found: list[tuple[Word, str]]) -> None:
-        referring, last, joined = False, "", False
-        # The word before this one in its clause, and the last kind of word that named a unit.
-        before, unit = Word(""), ""
         while found:
             word, said = found.pop(0)
-            if word.kind == "if":
-                self._check_scope(before)
-                self.phrase.if_follows_care = unit == "care"
-                word = Word("condition", self._clause(said, found))
-            elif referring and word.kind == "unknown":
-                word = Word("referral", said if said.isupper() and len(said) < 6 else said.lower())
-            elif referring and word.kind == "first-response" and fold(said) == "fire":
-                word = self.words.lexicon["fire protocol"]
             if word.kind in ("break", "and"):
-                before = Word("") if word.name in (",", ";") else before
-                joined = joined or word.kind == "and" or word.name == "+"
-                referring = referring and (word.kind == "and" or word.name == "/")
+                self._separate(word)
                 continue
-            settled = self.words.settle(word, said)
+            settled = self.words.settle(self._in_context(word, said, found), said)
             if settled is None:
                 self.whole.understood = False
+            elif settled.kind == "refer" and not found:
+                raise RuncardError(f"“{shorten(self.text)}” does not say where to refer.")
             elif settled.kind == "refer":
-                referring = True
-                if not found:
-                    raise RuncardError(f"“{shorten(self.text)}” does not say where to refer.")
+                self._is_referring = True
             elif settled.kind != "ignore":
-                if joined and last == settled.kind == "care":
-                    self.whole.warnings.append(
-                        f"“{shorten(self.text)}” is read as either level of care, not as two units."
-                    )
-                referring = referring and settled.kind == "referral"
-                last, joined = settled.kind, False
-                before = before if last == "only" else settled
-                unit = last if last in ("care", "first-response") else unit
-                self._add(settled)
+                self._take(settled)
         for code, own in self.whole.exceptions.items():
             if own == Phrase() and self.whole.understood:
                 raise RuncardError(f"“{shorten(self.text)}” does not say what {code} does.")
 
+    def _separate(self, word: Word) -> None:
+        if word.name in (",", ";"):
+            self._before = Word("")
+        if word.kind != "and" and word.name != "/":
+            self._is_referring = False
+
+    def _in_context(self, word: Word, said: str, rest: list[tuple[Word, str]]) -> Word:
+        """Return what the word means after those before it. A condition uses up those after."""
+        if word.kind == "if":
+            self._check_scope(self._before)
+            self.phrase.if_follows_care = self._unit == "care"
+            return Word("condition", self._clause(said, rest))
+        if self._is_referring and word.kind == "unknown":
+            is_initials = said.isupper() and len(said) < 6
+            return Word("referral", said if is_initials else said.lower())
+        if self._is_referring and word.kind == "first-response" and fold(said) == "fire":
+            return self.words.lexicon["fire protocol"]
+        return word
+
+    def _take(self, word: Word) -> None:
+        if word.kind != "referral":
+            self._is_referring = False
+        if word.kind != "only":
+            self._before = word
+        if word.kind in ("care", "first-response"):
+            self._unit = word.kind
+        if word.kind.endswith("-unit"):
+            raise RuncardError(f"“{shorten(self.text)}” cannot be read as a list of units.")
+        self._add(word)
+
     def _check_scope(self, before: Word) -> None:
-        """`BLS cold, ALS if over 65` must not make the whole response wait on the condition."""
+        """Refuse `BLS cold, ALS if over 65`, lest the whole response wait on the condition."""
         phrase = self.phrase
         if (before.kind == "care" and len(phrase.care) > 1) or (
             before.kind in ("extra", "referral") and (phrase.priority or phrase.care)
@@ -207,7 +264,7 @@ class _Builder:
             )
 
     def _clause(self, opening: str, found: list[tuple[Word, str]]) -> str:
-        """A condition is one of the system's, or runs to the next comma."""
+        """Take the condition off the words: one of the system's, or all up to the next comma."""
         if (
             found
             and found[0][0].kind == "condition"

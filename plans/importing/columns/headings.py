@@ -33,10 +33,27 @@ _FIRST = re.compile(
 _AMBULANCE = re.compile(
     rf"\b(?:ambulances?|amb)\b|^(?:medic|transport|ems|rescue)(?: (?:{_PARTS}))*$"
 )
+_MODE = re.compile(
+    r"\b(?:modes?|status|priority|pri|prio|urgency|acuity|emergent|emergency|hot|cold|n?rls"
+    r"|lights?|sirens?|l (?:and )?s|speed|travel|driv(?:e|ing)|running|colou?r|tier|code \d)\b"
+)
+_UNITS = re.compile(
+    r"\b(?:units|unit (?:respon|assign|type)\w+|apparatus|resources?|assign\w*|vehicles?"
+    r"|complement|who|run card|(?:response|cad) plan)\b"
+)
+_SENDING = re.compile(
+    r"\b(?:respon\w+|send|sent|goes|dispatch(?:ed)?|unit|crew|care|amb|ambulances?|medics?"
+    r"|engines?|trucks?|ladders?|squads?|rescue|supervisor|helicopter|als|bls)\b"
+)
+_CLERICAL = re.compile(
+    r"\b(?:dates?|review\w*|revis\w+|updated?|changed?|changes|approv\w+|by|page|id|ref|reference"
+    r"|comments?|remarks?|notes?|version|volume|percent\w*|total|times?|minutes|year)\b"
+)
 _PLAIN = re.compile(rf"(?:ambulance|first respon\w+|emr)(?: (?:{_PARTS}|notes?))*")
 
 
 def role_of(heading: str) -> str:
+    """Return the role that the heading names, or ""."""
     text = fold(heading)
     if text == "#":
         return "number"
@@ -44,6 +61,7 @@ def role_of(heading: str) -> str:
 
 
 def standard_responder(heading: str) -> str:
+    """Return the ambulance or first response if the heading names it, or ""."""
     text = fold(heading)
     if _FIRST.search(text):
         return FIRST_RESPONSE
@@ -51,19 +69,48 @@ def standard_responder(heading: str) -> str:
 
 
 def is_plain(heading: str) -> bool:
-    """It names a responder and nothing else, so its cells are responses whatever they hold."""
+    """Tell whether it names only a responder, so that all its cells are responses."""
     return _PLAIN.fullmatch(fold(heading)) is not None
 
 
 def is_short(heading: str) -> bool:
-    """`Engine` or `Medic unit`, but not `Ambulance tablet`, which is about something else."""
+    """Tell `Engine` and `Medic unit` from `Ambulance tablet`, which is about something else."""
     return " " not in fold(without_parts(heading))
 
 
 def without_parts(heading: str) -> str:
-    """`NORTH priority` is NORTH's column."""
+    """Return NORTH for `NORTH priority`."""
     return re.sub(rf"(?i)(?:[ :-]+(?:{_PARTS}))+$", "", heading)
 
 
+def names_a_mode(heading: str) -> bool:
+    """Tell whether it names a mode, a status or a priority, as no agency's name does."""
+    return _MODE.search(fold(heading)) is not None
+
+
+def names_units(heading: str) -> bool:
+    """Tell whether it says that the column lists who goes."""
+    return _UNITS.search(fold(heading)) is not None
+
+
+def speaks_of_responses(heading: str) -> bool:
+    """Tell whether it has any word for responses, assignments or who goes."""
+    text = fold(heading)
+    speaks = _MODE.search(text) or _UNITS.search(text) or _SENDING.search(text)
+    return bool(speaks) and not is_clerical(heading)
+
+
+def is_about_sending(name: str) -> bool:
+    """Tell whether it is made only of words for responses and vehicles, and so names no agency."""
+    text = fold(name)
+    return not _SENDING.sub("", _UNITS.sub("", text)).strip() or names_a_mode(name)
+
+
+def is_clerical(heading: str) -> bool:
+    """Tell whether it is about the keeping of the table, or about past calls."""
+    return _CLERICAL.search(fold(heading)) is not None
+
+
 def says_something(heading: str) -> bool:
+    """Tell whether the text is a heading that the reader knows."""
     return len(heading) < 80 and bool(role_of(heading) or standard_responder(heading))

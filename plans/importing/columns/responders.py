@@ -4,36 +4,37 @@ import re
 from collections import Counter
 
 from plans.domain.errors import RuncardError
-from plans.domain.responses import AMBULANCE, COLD, FIRST_RESPONSE, HOT, MODES, STANDARD_RESPONDERS
+from plans.domain.responses import AMBULANCE, COLD, HOT, STANDARD_RESPONDERS
 from plans.domain.text import some
-from plans.importing.cells.phrases import kinds_in, scan
 from plans.importing.columns import headings
-from plans.importing.columns.roles import CODE_ROLES, FLAT_FIELDS, RESPONDERS, ROLES, Layout, share
+from plans.importing.columns.contents import PRIORITIES, Contents
+from plans.importing.columns.doubts import ask_about_unread, ask_role
+from plans.importing.columns.roles import FLAT_FIELDS, RESPONDERS, Layout
+from plans.importing.levels import split_levels
 from plans.importing.result import ASSUMPTION, ERROR, WARNING, Column, Place, Question
-from plans.importing.text import YES_OR_NO, fold, key
+from plans.importing.text import fold
 
-_PRIORITIES = {"priority", "numbered", "answered", "no-first-response", *MODES}
 # A heading with one of these is unlikely to be a fire agency's name.
 _NOT_A_NAME = re.compile(r"\b(?:old|new|previous|prior|current|proposed|type|level|call|ems)\b")
+_HOLDS_BOTH = (
+    "holds both responses: first response goes, with any extras, only where the cell names it"
+)
+_GIVE_PRIORITIES = PRIORITIES - {"none"}
 
 
 def find_responders(layout: Layout) -> None:
-    context = layout.context
+    """Give each column that holds responses its role, and ask about or report the rest."""
+    context, contents = layout.context, Contents(layout)
+    has_responses = not (layout.lists_suffixes or context.codes_only)
     if layout.is_flat:
         for column in layout.unclaimed():
             name = fold(column.heading).replace(" ", "_")
             column.role = name if name in (*FLAT_FIELDS, "note") else "ignore"
-    elif not (layout.lists_suffixes or context.codes_only):
-        _Finder(layout).find()
+    elif has_responses:
+        _Finder(layout, contents).find()
     layout.find_wording()
-    coding = {fold(column.heading) for column in layout.columns if column.role in CODE_ROLES}
-    for column in layout.unclaimed():
-        if column.heading and fold(column.heading) in coding and column.samples:
-            message = (
-                f"{column.name} heads two columns. If tables stand side by side, put one under "
-                "the other; otherwise say that this column is not read."
-            )
-            context.reading.report(ERROR, Place(column.sheet, 0, column.index), message)
+    if has_responses and layout.has_codes:
+        ask_about_unread(layout, contents)
     asked = {question.key for question in context.reading.questions}
     unread = [c.name for c in layout.unclaimed() if c.samples and c.key not in asked]
     if unread and not context.codes_only:
@@ -41,17 +42,13 @@ def find_responders(layout: Layout) -> None:
         context.reading.report(WARNING, Place(layout.table.label), message)
 
 
-def _parts(cell: str) -> list[str]:
-    return [part.strip() for part in key(cell).split("/") if len(part.strip()) > 1] + [key(cell)]
-
-
 class _Finder:
-    def __init__(self, layout: Layout) -> None:
-        self.layout, self.context, self.cells = layout, layout.context, layout.cells
+    """Takes the person's answers, then headings that name a responder, then the others."""
+
+    def __init__(self, layout: Layout, contents: Contents) -> None:
+        self.layout, self.context, self.contents = layout, layout.context, contents
         self.names, self.words = self.context.names, self.context.words
         self.reading, self.district = self.context.reading, self.context.district
-        # What the columns found so far say: a column that says the same holds responses too.
-        self._seen: set[str] = set()
         # The columns whose heading only hints at their responder, and those asked about.
         self._guessed: set[int] = set()
         self._asked: set[int] = set()
@@ -60,6 +57,9 @@ class _Finder:
         layout = self.layout
         for index, spec in layout.specs.items():
             self._assign(layout.columns[index], spec)
+        for column in layout.columns:
+            if column.role in ("packed", "units", "mode"):
+                self._prepare(column)
         for column in layout.unclaimed():
             self._by_heading(column)
         self._ask_about_rivals()
@@ -67,162 +67,209 @@ class _Finder:
         for column in self._open():
             self._unnamed(column, taken)
         for column in self._open():
-            if headings.role_of(column.heading) == "note":
-                if layout.responding and not self.district and column.samples:
-                    column.role = "note"
-                    self._assumed(column, "is kept as a note on the response")
-            elif self._holds_responses(column):
-                self._agency(column)
-            elif self._holds_some_responses(column):
-                self._agency(column, is_sure=False)
+            self._by_cells(column)
+        self._settle_modes()
         if self.district:
             self._keep_own_column()
 
     def _open(self) -> list[Column]:
         return [column for column in self.layout.unclaimed() if column.index not in self._asked]
 
-    def _ask_about_rivals(self) -> None:
-        """`Air ambulance` or `Proposed ambulance` must not blend with the ambulance's column."""
-        whole = [c for c in self.layout.responding if self._kinds(c) & _PRIORITIES - {"none"}]
-        slots = Counter((column.responders, column.zone) for column in whole)
-        for column in whole:
-            if column.index in self._guessed and slots[column.responders, column.zone] > 1:
-                column.role, column.responders, column.zone = "ignore", (), ""
-                place = Place(column.sheet, 0, column.index)
-                self.reading.findings[:] = [f for f in self.reading.findings if f.place != place]
-                self._ask(column)
-
     def _taken(self) -> set[str]:
         return {who for column in self.layout.responding for who in column.responders}
 
-    def _assign(self, column: Column, spec: str) -> None:
-        names = self.names
+    def _heading(self, column: Column) -> tuple[str, str]:
+        """Return the heading without its zone and levels, and the zone."""
+        heading = split_levels(column.heading)[1] if column.levels else column.heading
+        # An agency's own name may hold a word like Rural.
+        if self.names.responder(headings.without_parts(heading)):
+            return heading, ""
+        return self.names.split_zone(heading)
+
+    def _assign(self, column: Column, spec: str, assumed: str = "") -> None:
+        """Give the column the responders or role in `spec`, and report what was assumed."""
+        names, place = self.names, Place(column.sheet, 0, column.index)
         who, _, zone = spec.partition("@")
         try:
-            if who.strip().lower() == "packed":
-                column.role, column.responders = "packed", ()
+            if who.strip().lower() in ("packed", "units", "mode"):
+                column.role, column.responders = who.strip().lower(), ()
             else:
                 column.responders = tuple(map(names.add_agency, names.responders(who)))
                 column.role = RESPONDERS if column.responders else "ignore"
             slug = names.zone(zone.strip())
         except RuncardError as error:
-            self.reading.report(ERROR, Place(column.sheet, 0, column.index), str(error))
+            self.reading.report(ERROR, place, str(error))
             slug = None
         column.zone = slug or ""
         if slug is None:
             column.role, column.answered = "ignore", True
             return
-        word = self._word_in(column)
-        if self._is_yes_or_no(column):
-            column.yes_no = (word[1], COLD if word[0] == HOT else "") if word else None
+        self._prepare(column)
+        if assumed:
+            self._report(column, assumed)
+
+    def _prepare(self, column: Column) -> None:
+        """Work out what the heading adds to the cells, and how they are to be read."""
+        heading, contents = self._heading(column)[0], self.contents
+        kind, word = contents.word_in(heading)
+        if column.role == RESPONDERS:
+            column.vehicle = contents.vehicle_in(heading, column.responders[0])
+        if contents.is_yes_or_no(column):
+            self._prepare_marks(column, kind, word)
         else:
-            column.adds = word[1] if word and word[0] != HOT else ""
-            self._seen.update(part for cell in self.cells[column.index] for part in _parts(cell))
+            column.adds = word if kind in ("care", "extra") else ""
+            column.is_counted = bool(column.vehicle) and self._holds_counts(column)
+            contents.remember(column)
+        column.by_value = column.role in ("packed", "units")
+        if column.responders == (AMBULANCE,) and not self._says_whose(column, heading):
+            column.by_value = not word and contents.is_mostly_unknown(column)
+            column.lends_mode = kind in (HOT, COLD) or headings.names_a_mode(heading)
 
-    def _word_in(self, column: Column) -> tuple[str, str] | None:
-        """The kind and text of the one response word in a heading such as `ALS ambulance`."""
-        if self.names.responder(column.heading):
-            return None
-        heading = self._heading(column)[0][:200].rstrip("? ")
-        found = scan(heading, self.words.lexicon, self.words.longest)
-        said = [pair for pair in found if pair[0].kind not in ("ignore", "break", "first-response")]
-        if len(said) != 1:
-            return None
-        word, text = said[0]
-        kind = self.words.mode(word.name) if word.kind == "priority" else word.kind
-        return (kind, text) if kind in ("care", "extra", HOT) else None
+    def _says_whose(self, column: Column, heading: str) -> bool:
+        named = headings.standard_responder(heading) or self.names.responder(heading)
+        return bool(column.vehicle or named)
 
-    def _is_yes_or_no(self, column: Column) -> bool:
-        return share(self.cells[column.index], lambda cell: fold(cell) in YES_OR_NO) > 0.5
+    def _prepare_marks(self, column: Column, kind: str, word: str) -> None:
+        """Work out what yes and no stand for under this heading."""
+        column.is_checked = self.contents.is_checked(column)
+        if word and not column.vehicle:
+            column.yes_no = (word, COLD if kind == HOT else "")
+        else:
+            column.yes_no, column.adds = ("Yes", "No"), word
 
-    def _holds_responses(self, column: Column) -> bool:
-        def is_response(part: str) -> bool:
-            kinds = kinds_in(part, self.words)
-            is_known = len(part) < 12 or "unknown" not in kinds
-            return part in self._seen or bool(is_known and kinds & {*_PRIORITIES, "care"})
-
-        return share(self.cells[column.index], lambda c: any(map(is_response, _parts(c)))) >= 0.5
-
-    def _holds_some_responses(self, column: Column) -> bool:
-        """Mostly words of its own, but among them priorities that the other columns use."""
-
-        def is_priority(cell: str) -> bool:
-            # Any kind of column may hold these.
-            is_common = fold(cell) in YES_OR_NO or key(cell) in ("n/a", "na", "none")
-            is_shared = key(cell) in self._seen and not is_common
-            return is_shared and bool(kinds_in(cell, self.words) & _PRIORITIES)
-
-        is_wording = headings.role_of(column.heading) in ("descriptor", "title")
-        return not is_wording and share(self.cells[column.index], is_priority) >= 0.02
-
-    def _kinds(self, column: Column) -> set[str]:
-        cells = list(self.cells[column.index])[:300]
-        return {kind for cell in cells for kind in kinds_in(cell, self.words)}
-
-    def _heading(self, column: Column) -> tuple[str, str]:
-        """Without its zone, and the zone. An agency's own name may hold a word like Rural."""
-        if self.names.responder(headings.without_parts(column.heading)):
-            return column.heading, ""
-        return self.names.split_zone(column.heading)
+    def _holds_counts(self, column: Column) -> bool:
+        """Tell whether its numbers are counts: under `Ambulance`, 3 may as well be Code 3."""
+        asker, numbers = self.context.asker, self.layout.cells[column.index]
+        is_answered = all(asker.given("words", n) or asker.given("values", n) for n in numbers)
+        if is_answered or not self.contents.is_counted(column):
+            return False
+        if re.search("[a-z]s$", column.vehicle) or "0" in numbers:
+            return True
+        options = {"counts": "How many go", "priorities": "Priorities, or something else"}
+        asked = f"What are the numbers in {column.name} ({some(list(column.samples))})?"
+        return asker.ask(Question("decisions", column.key, asked, options)) != "priorities"
 
     def _by_heading(self, column: Column) -> None:
-        names = self.names
+        names, contents = self.names, self.contents
         heading, zone = self._heading(column)
         who = names.responders(heading)
         if any(map(names.is_new, who)):
             who = names.responders(headings.without_parts(heading))
         standard = headings.standard_responder(heading)
+        kind, word = contents.word_in(heading)
+        is_marked = contents.is_yes_or_no(column)
+        is_filled = is_marked or contents.is_counted(column) or contents.holds_responses(column)
         if who and not any(map(names.is_new, who)):
             self._assign(column, f"{'/'.join(who)}@{zone}")
-        elif (word := self._word_in(column)) and (
-            self._is_yes_or_no(column) or (word[0] != HOT and self._holds_responses(column))
-        ):
-            if not standard and "first-response" in kinds_in(heading, self.words):
-                # `Fire ALS` may be an engine or the fire service's ambulance.
-                self._ask(column)
-                return
-            standard = standard or AMBULANCE
-            self._assign(column, f"{standard}@{zone}")
-            self._assumed(column, f"is read as {standard.replace('-', ' ')}, with {word[1]}")
+        elif word and (is_marked or (is_filled and kind not in (HOT, COLD))):
+            self._by_word(column, standard, word)
         elif standard and headings.is_plain(heading):
             self._assign(column, f"{standard}@{zone}")
         elif standard and (
-            self._holds_responses(column)
-            or (standard not in self._taken() and headings.is_short(heading) and column.samples)
+            (is_filled and not is_marked) or self._is_all_there_is(column, standard)
         ):
-            self._assign(column, f"{standard}@{zone}")
-            self._assumed(column, f"is read as {standard.replace('-', ' ')}")
-            self._guessed.add(column.index)
+            self._guess(column, standard)
+        elif is_filled and (owner := contents.owner_of(heading)):
+            self._guess(column, owner)
+
+    def _is_all_there_is(self, column: Column, standard: str) -> bool:
+        is_short = headings.is_short(self._heading(column)[0])
+        return standard not in self._taken() and is_short and bool(column.samples)
+
+    def _by_word(self, column: Column, standard: str, word: str) -> None:
+        """Read a column such as `ALS ambulance`, `AED` or `Hot`."""
+        heading, zone = self._heading(column)
+        owner = self.contents.owner_of(heading)
+        if not standard and (owner not in ("", AMBULANCE) or self.contents.names_fire(heading)):
+            # `Fire ALS` may be an engine or the fire service's ambulance.
+            self._ask(column, suggested=owner)
+            return
+        standard = standard or AMBULANCE
+        self._assign(
+            column, f"{standard}@{zone}", f"is read as {standard.replace('-', ' ')}, with {word}"
+        )
+
+    def _guess(self, column: Column, standard: str) -> None:
+        zone = self._heading(column)[1]
+        self._assign(column, f"{standard}@{zone}", f"is read as {standard.replace('-', ' ')}")
+        self._guessed.add(column.index)
+
+    def _ask_about_rivals(self) -> None:
+        """Keep `Air ambulance` or `Proposed ambulance` from blending with the ambulance's."""
+        whole = [c for c in self.layout.responding if self.contents.kinds(c) & _GIVE_PRIORITIES]
+        slots = Counter((column.responders, column.zone, column.levels) for column in whole)
+        for column in whole:
+            has_rival = slots[column.responders, column.zone, column.levels] > 1
+            if column.index in self._guessed and has_rival and not column.vehicle:
+                self._drop([column])
+                self._ask(column)
 
     def _unnamed(self, column: Column, taken: set[str]) -> None:
-        """A column such as `Response` or `Level of care`, which names no responder."""
+        """Read a column such as `Response` or `Level of care`, which names no responder."""
         heading, zone = self._heading(column)
-        role, kinds = headings.role_of(heading), self._kinds(column)
-        if not column.samples or not (role in ("response", "level") or (zone and not heading)):
+        contents = self.contents
+        if not self._is_unnamed_response(column, heading, zone, taken):
             return
-        if (taken or role == "level") and not self._holds_responses(column):
-            return
-        if self.district and not taken:
-            self._assign(column, f"{self.district}@{zone}")
-            self._assumed(column, f"is read as the response of {self.district}")
-        elif "first-response" in kinds and not taken & set(STANDARD_RESPONDERS):
-            self._assign(column, f"packed@{zone}")
-            self._assumed(
-                column,
-                "holds both responses: first response goes, with any extras, only where the "
-                "cell names it",
-            )
-        elif kinds & _PRIORITIES - {"none"} and self._has_priorities(AMBULANCE, taken):
+        if self.layout.first("responder") is not None:
+            self._assign(column, f"{AMBULANCE}@{zone}")
+        elif self.district and not taken:
+            whose = f"is read as the response of {self.district}"
+            self._assign(column, f"{self.district}@{zone}", whose)
+        elif contents.names_first_response(column) and taken & set(STANDARD_RESPONDERS):
+            self._ask(column, suggested="units")
+        elif contents.names_first_response(column):
+            is_list = headings.names_units(heading) and contents.has_units(column)
+            self._assign(column, f"{'units' if is_list else 'packed'}@{zone}", _HOLDS_BOTH)
+        elif contents.kinds(column) & _GIVE_PRIORITIES and self._has_priorities(AMBULANCE, taken):
             self._ask(column)
         else:
-            self._assign(column, f"{AMBULANCE}@{zone}")
-            self._assumed(column, "is read as the ambulance's")
+            self._assign(column, f"{AMBULANCE}@{zone}", "is read as the ambulance's")
+
+    def _is_unnamed_response(
+        self, column: Column, heading: str, zone: str, taken: set[str]
+    ) -> bool:
+        role = headings.role_of(heading)
+        if not heading and (zone or column.levels):
+            role = "response"
+        if not column.samples or role not in ("response", "level"):
+            return False
+        if role == "response" and not taken:
+            return True
+        # Beside first response's column alone, `Priority` is the ambulance's whatever it holds.
+        is_needed = AMBULANCE not in taken and role == "response" and not self.district
+        return self.contents.holds_responses(column) or (
+            is_needed and headings.names_a_mode(heading)
+        )
 
     def _has_priorities(self, responder: str, taken: set[str]) -> bool:
         own = [column for column in self.layout.responding if responder in column.responders]
-        return responder in taken and any(self._kinds(c) & _PRIORITIES - {"none"} for c in own)
+        return responder in taken and any(self.contents.kinds(c) & _GIVE_PRIORITIES for c in own)
+
+    def _by_cells(self, column: Column) -> None:
+        """Read a column whose heading says nothing that the reader knows."""
+        contents, (heading, zone) = self.contents, self._heading(column)
+        if headings.role_of(column.heading) == "note":
+            if self.layout.responding and not self.district and column.samples:
+                column.role = "note"
+                self._report(column, "is kept as a note on the response")
+        elif headings.names_a_mode(heading) and contents.holds_responses(column):
+            if self._is_mode_wanted(column) and not self.district:
+                self._assign(column, f"{AMBULANCE}@{zone}", "is read as the mode")
+            elif self.district not in self._taken():
+                self._ask(column)
+        elif contents.holds_responses(column):
+            self._agency(column)
+        elif contents.holds_some_responses(column):
+            self._agency(column, is_sure=False)
+
+    def _is_mode_wanted(self, column: Column) -> bool:
+        """Tell whether it holds only modes, which no other column gives the ambulance."""
+        others = [c for c in self.layout.responding if set(c.responders) <= {AMBULANCE}]
+        is_given = any(c.lends_mode or self.contents.gives_modes(c) for c in others)
+        return not is_given and self.contents.holds_only_modes(column)
 
     def _agency(self, column: Column, *, is_sure: bool = True) -> None:
+        """Read a column of responses as that of the agencies in its heading, or ask."""
         names, taken = self.names, self._taken()
         if self.district in taken:
             return
@@ -230,46 +277,77 @@ class _Finder:
         who = names.responders(headings.without_parts(heading))
         listed = "/".join(w.upper() if names.is_new(w) and len(w) <= 6 else w for w in who)
         spec = f"{listed}@{zone}" if zone and listed else listed
-        is_likely = is_sure and listed and not _NOT_A_NAME.search(fold(listed))
-        is_likely = is_likely and self._kinds(column) != {"care"}
-        has_standard = any(
-            c.role == "packed" or set(c.responders) & set(STANDARD_RESPONDERS)
-            for c in self.layout.responding
-        )
-        # Where the system has its agencies already, a new name may be a misspelt one.
-        if is_likely and has_standard and not names.known.agencies:
-            self._assign(column, spec)
-            self._assumed(column, f"is read as fire {'agencies' if who[1:] else 'agency'} {listed}")
+        responding = self.layout.responding
+        has_standard = any(set(c.responders) <= set(STANDARD_RESPONDERS) for c in responding)
+        has_standard = has_standard or not taken.isdisjoint(STANDARD_RESPONDERS)
+        # Where the system has its agencies already, a new name may be a misspelled one.
+        is_sure = is_sure and not names.known.agencies and self._is_a_name(column, listed)
+        if has_standard and self._may_be_the_mode(column):
+            self._ask(column, spec, suggested="mode")
+        elif has_standard and is_sure:
+            noun = "agencies" if who[1:] else "agency"
+            self._assign(column, spec, f"is read as fire {noun} {listed}")
         else:
             self._ask(column, spec)
 
-    def _ask(self, column: Column, new: str = "") -> None:
-        district = self.context.district
-        options = {AMBULANCE: "The ambulance", FIRST_RESPONSE: "First response"}
-        options |= {"packed": ROLES["packed"], **{a: a for a in self.names.known.agencies}}
-        options |= {new: f"Fire agencies, added where new: {new}"} if new else {}
-        options = {district: district} if district else options
-        asked = f"Whose responses are in {column.name} ({some(list(column.samples))})?"
-        question = Question("columns", column.key, asked, options | {"ignore": ROLES["ignore"]})
-        self.reading.questions.append(question)
+    def _may_be_the_mode(self, column: Column) -> bool:
+        """Tell whether it holds modes, and nobody else has any."""
+        others = self.layout.responding
+        return self._is_mode_wanted(column) and not any(map(self.contents.gives_modes, others))
+
+    def _is_a_name(self, column: Column, listed: str) -> bool:
+        is_other_word = _NOT_A_NAME.search(fold(listed)) or headings.is_about_sending(listed)
+        return bool(listed) and not is_other_word and self.contents.kinds(column) != {"care"}
+
+    def _settle_modes(self) -> None:
+        """Keep a column of modes from sending the ambulance, where another column says who goes."""
+        responding, contents = self.layout.responding, self.contents
+        if any(c.yes_no and contents.word_in(c.heading)[0] == COLD for c in responding):
+            # Beside a column for cold, a blank under Hot says nothing.
+            for column in responding:
+                if column.yes_no and column.lends_mode:
+                    column.yes_no = (column.yes_no[0], "")
+        if all(column.role == "mode" for column in responding):
+            for column in responding:
+                column.role, column.responders = RESPONDERS, (AMBULANCE,)
+        elif self._says_who_goes():
+            for column in (c for c in responding if c.lends_mode and not c.answered):
+                if column.yes_no or contents.holds_only_modes(column):
+                    self._forget_findings([column])
+                    column.role, column.responders = "mode", ()
+                    self._report(column, "gives the mode for everyone who goes")
+
+    def _says_who_goes(self) -> bool:
+        """Tell whether a column says if the ambulance goes, and another could go instead."""
+        responding = self.layout.responding
+        if any(column.role in ("packed", "units") for column in responding):
+            return True
+        has_vehicle = any(c.vehicle and c.responders == (AMBULANCE,) for c in responding)
+        return has_vehicle and any(c.responders != (AMBULANCE,) for c in responding)
+
+    def _report(self, column: Column, assumed: str) -> None:
+        where = f", in {column.zone}" if column.zone else ""
+        place = Place(column.sheet, 0, column.index)
+        self.reading.report(ASSUMPTION, place, f"{column.name} {assumed}{where}.")
+
+    def _ask(self, column: Column, new: str = "", suggested: str = "") -> None:
+        ask_role(self.context, column, new, suggested)
         self._asked.add(column.index)
 
-    def _assumed(self, column: Column, what: str) -> None:
-        place = Place(column.sheet, 0, column.index)
-        where = f", in {column.zone}" if column.zone else ""
-        self.reading.report(ASSUMPTION, place, f"{column.name} {what}{where}.")
-
     def _keep_own_column(self) -> None:
-        """A district's import reads its own column. Those that it shares keep their names."""
-        district = self.context.district
-        others = [column for column in self.layout.responding if district not in column.responders]
-        if len(others) == len(self.layout.responding):
+        """Keep only the district's own column. Those that it shares keep their names."""
+        responding = [column for column in self.layout.responding if column.role != "mode"]
+        others = [column for column in responding if self.district not in column.responders]
+        if len(others) == len(responding):
             for column in others:
                 self._ask(column)
-        for column in others:
-            column.role, column.responders, column.answered = "ignore", (), False
-        dropped = {(column.sheet, column.index) for column in others}
-        findings = self.reading.findings
-        findings[:] = [
-            f for f in findings if f.place.row or (f.place.sheet, f.place.column) not in dropped
-        ]
+        self._drop(others)
+
+    def _drop(self, columns: list[Column]) -> None:
+        for column in columns:
+            column.role, column.responders, column.zone, column.answered = "ignore", (), "", False
+        self._forget_findings(columns)
+
+    def _forget_findings(self, columns: list[Column]) -> None:
+        places = {Place(column.sheet, 0, column.index) for column in columns}
+        self.reading.findings[:] = [f for f in self.reading.findings if f.place not in places]

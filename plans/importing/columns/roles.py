@@ -4,10 +4,11 @@ import re
 from collections import Counter
 from collections.abc import Callable
 
-from plans.domain.codes import LEVEL_SPELLINGS, LEVELS
+from plans.domain.codes import LEVELS
 from plans.importing.columns import headings
-from plans.importing.columns.header_row import CODE_START, Table
+from plans.importing.columns.header_row import Table, holds_code
 from plans.importing.context import Context
+from plans.importing.levels import levels_in, split_levels
 from plans.importing.result import Column
 from plans.importing.text import column_letter, fold, from_exponent, key, unmarked, whole_number
 
@@ -24,23 +25,32 @@ ROLES = {
     "applies-to": "What a suffix belongs to",
     "zone": "The zone",
     "packed": "Ambulance and first response in one cell",
+    "units": "The units that go",
+    "mode": "Hot or cold, for everyone who goes",
     "note": "A note on the response",
     "responder": "Who responds (a row for each)",
 }
 # The other columns of a table that has a row for each responder, as our exports do.
-FLAT_FIELDS = ("mode", "priority", "care", "extras", "refer_to", "only_if", "source", "response")
+FLAT_FIELDS = (
+    *("mode", "priority", "care", "extras", "refer_to", "only_if", "source", "response"),
+    *("units", "cad_plan", "handed_to", "target_minutes"),
+)
+# The roles of columns that say what is sent.
+RESPONSE_ROLES = (RESPONDERS, "packed", "units", "mode")
 CODE_ROLES = ("code", "protocol", "level", "number", "suffix", "applies-to")
 _LEVEL_AND_NUMBER = re.compile(r"(?i)[A-EOΩ][ .\-]?[0-9]")
+_PROTOCOL = re.compile(r"(?i)(?:protocol |card )?[0-9]{1,3}\b")
 _SAMPLED = 2000
 
 
 def share(cells: Counter[str], test: Callable[[str], object]) -> float:
+    """Return the part of a column's cells, from 0 to 1, that pass the test."""
     common = cells.most_common(300)
     return sum(n for cell, n in common if test(cell)) / max(1, sum(n for _, n in common))
 
 
 def _is_level(cell: str) -> bool:
-    return cell.upper() in LEVEL_SPELLINGS or cell.upper().split(" ")[0] in LEVELS.values()
+    return bool(levels_in(cell)) or re.split(r"\W", cell.upper())[0] in LEVELS.values()
 
 
 def _is_number(cell: str) -> bool:
@@ -48,7 +58,7 @@ def _is_number(cell: str) -> bool:
 
 
 def spec_of(column: Column) -> str:
-    """The answer that would give the column this reading."""
+    """Return the answer that would give the column this reading."""
     spec = "/".join(column.responders) if column.role == RESPONDERS else column.role
     return f"{spec}@{column.zone}" if column.zone else spec
 
@@ -75,7 +85,13 @@ class Layout:
 
     @property
     def has_codes(self) -> bool:
-        return any(self.first(role) is not None for role in ("code", "level"))
+        has_column = any(self.first(role) is not None for role in ("code", "level"))
+        return has_column or bool(self.levels)
+
+    @property
+    def levels(self) -> list[str]:
+        """Return the levels that have columns of their own."""
+        return list(dict.fromkeys(level for column in self.columns for level in column.levels))
 
     @property
     def lists_suffixes(self) -> bool:
@@ -83,11 +99,11 @@ class Layout:
 
     @property
     def is_flat(self) -> bool:
-        return self.first("responder") is not None
+        return self.first("responder") is not None and not self.levels
 
     @property
     def is_wide(self) -> bool:
-        """Runcard's own export with a column for each responder."""
+        """Tell whether it is Runcard's own export with a column for each responder."""
         named = [fold(heading) for heading in self.table.headings]
         return named[:5] == ["code", "descriptor", "zone", "ambulance", "first response"]
 
@@ -97,7 +113,14 @@ class Layout:
 
     @property
     def responding(self) -> list[Column]:
-        return [column for column in self.columns if column.role in (RESPONDERS, "packed")]
+        if self.is_flat:
+            return []
+        return [column for column in self.columns if column.role in RESPONSE_ROLES]
+
+    @property
+    def names_responses(self) -> bool:
+        """Tell whether the person has said of a column whose responses it holds."""
+        return bool(self.specs) or any(c.answered and c.role == "packed" for c in self.columns)
 
     def unclaimed(self) -> list[Column]:
         return [c for c in self.columns if c.role == "ignore" and not c.answered]
@@ -114,7 +137,7 @@ class Layout:
                 self.context.used_columns.add(found[0])
                 column.answered = True
                 spec = found[1].strip()
-                if spec.lower() in ROLES or spec.lower() in FLAT_FIELDS:
+                if spec.lower() in (*ROLES, *FLAT_FIELDS):
                     column.role = spec.lower()
                 else:
                     self.specs[column.index] = spec
@@ -132,21 +155,8 @@ class Layout:
 
     def _find_codes(self) -> None:
         self._claim("applies-to", self._headed("applies-to"))
-        if not self.lists_suffixes and self.first("applies-to") is None and not self.has_codes:
-            named = self._headed("code", "protocol", "number")
-            self._claim("code", self._holding(CODE_START.match, named))
-            if not self.has_codes:
-                self._find_split()
-            if not self.has_codes and self._holding(_is_number, self._headed("protocol")):
-                self._claim("level", self._holding(_LEVEL_AND_NUMBER.match, self.unclaimed()))
-            if self.first("number") is None and self.first("code") is None:
-                self._claim("code", self._holding(CODE_START.match, self.unclaimed()))
-            if not self.has_codes:
-                self._claim("level", self._holding(_is_level, self.unclaimed()))
-            if not self.has_codes and self._headed("suffix") and self._headed("protocol"):
-                self._claim("applies-to", self._headed("protocol"))
-            elif not self.has_codes:
-                self._claim("code", self._headed("code", "protocol"))
+        if self.first("applies-to") is None and not self.has_codes:
+            self._find_code_column()
         if self.first("code") is None and self.first("level") is not None:
             self._find_split()
         for role in ("suffix", "zone", "descriptor", "title"):
@@ -154,26 +164,56 @@ class Layout:
         if self._headed("response"):
             self._claim("responder", self._headed("responder"))
 
+    def _find_code_column(self) -> None:
+        """Try each place where codes may stand, the surest first."""
+        self._claim("code", self._holding(holds_code, self._headed("code", "protocol", "number")))
+        if not self.has_codes:
+            self._find_split()
+        if not self.has_codes and self._holding(_is_number, self._headed("protocol")):
+            self._claim("level", self._holding(_LEVEL_AND_NUMBER.match, self.unclaimed()))
+        if self.first("number") is None and self.first("code") is None:
+            self._claim("code", self._holding(holds_code, self.unclaimed()))
+        if not self.has_codes:
+            self._find_level_columns()
+        if not self.has_codes:
+            self._claim("level", self._holding(_is_level, self.unclaimed()))
+        if not self.has_codes and self._headed("suffix") and self._headed("protocol"):
+            self._claim("applies-to", self._headed("protocol"))
+        elif not self.has_codes:
+            self._claim("code", self._headed("code", "protocol"))
+
+    def _find_level_columns(self) -> None:
+        """Find a column for each level. The rows are then protocols, zones or responders."""
+        named = [split_levels(column.heading)[0] for column in self.columns]
+        if len(set(named) - {()}) < 2:
+            return
+        for column, levels in zip(self.columns, named, strict=True):
+            column.levels = levels
+        others = [column for column in self.unclaimed() if not column.levels]
+        self._claim("protocol", self._holding(_PROTOCOL.match, others))
+        others = [column for column in others if column.role == "ignore"]
+        self._claim("responder", self._holding(self._is_responder, others))
+
+    def _is_responder(self, cell: str) -> bool:
+        return bool(self.context.names.responder(cell) or headings.standard_responder(cell))
+
     def _find_split(self) -> None:
+        """Find the columns of a code that is given as protocol, level and number."""
         self._claim("level", self._holding(_is_level, self._headed("level", "number", "response")))
-        if self.first("level") is None:
-            for before, level, after in zip(
-                self.columns, self.columns[1:], self.columns[2:], strict=False
-            ):
-                if (
-                    self._holding(_is_level, [level])
-                    and len(self._holding(_is_number, [before, after])) == 2
-                ):
-                    self._claim("level", [level] if not level.answered else [])
-        if (at := self.first("level")) is not None:
-            beside = {c.index - at: c for c in self._holding(_is_number, self.unclaimed())}
-            for role, step in (("protocol", -1), ("number", 1)):
-                named = self._headed(role) + (self._headed("code") if step in beside else [])
-                near = [beside[step]] if step in beside else []
-                self._claim(role, self._headed(role) or near or named)
+        columns = self.columns
+        for before, level, after in zip(columns, columns[1:], columns[2:], strict=False):
+            is_between_numbers = len(self._holding(_is_number, [before, after])) == 2
+            if is_between_numbers and not level.answered:
+                self._claim("level", self._holding(_is_level, [level]))
+        at = self.first("level")
+        if at is None:
+            return
+        numbers = self._holding(_is_number, self.unclaimed())
+        for role, index in (("protocol", at - 1), ("number", at + 1)):
+            self._claim(role, self._headed(role) or [c for c in numbers if c.index == index])
 
     def find_wording(self) -> None:
-        """Once the responders have their columns."""
+        """Find the descriptors, once the responders have their columns."""
         if not self.table.header:
             self._claim("descriptor", self._holding(lambda cell: len(cell) > 8, self.unclaimed()))
         if self.first("descriptor") is None and (title := self.first("title")) is not None:

@@ -3,14 +3,15 @@
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
+from functools import cache
 
 from plans.domain.code_lists import CodeList
+from plans.domain.codes import ANY_OTHER
 from plans.domain.content import Content
 from plans.domain.responses import (
     AMBULANCE,
     FIRST_RESPONSE,
     FOLLOW,
-    NONE,
     STANDARD_RESPONDERS,
     Response,
     Value,
@@ -20,9 +21,14 @@ from plans.domain.rules import EVERY_ZONE, Cell, Rule, narrowest
 from plans.domain.targets import Target, chain
 from plans.importing.result import Reading, Statement
 
+_LISTS = (
+    *("agencies", "zones", "default_zone", "priorities", "care"),
+    *("extras", "referrals", "conditions", "unit_types"),
+)
+
 
 def joined_lists(old: CodeList, new: CodeList) -> CodeList:
-    """The old list with what the new one adds. Its wording stays."""
+    """Return the old list with what the new one adds. Its wording stays."""
 
     def both(held: Mapping, added: Mapping) -> dict:
         return {**held, **{key: text for key, text in added.items() if not held.get(key)}}
@@ -33,37 +39,35 @@ def joined_lists(old: CodeList, new: CodeList) -> CodeList:
         both(old.protocols, new.protocols),
         both(old.determinants, new.determinants),
         {o: both(old.suffixes.get(o, {}), new.suffixes.get(o, {})) for o in owners},
+        both(old.wordings, new.wordings),
+        both(old.remarks, new.remarks),
+        old.unused | new.unused,
     )
 
 
 def extended(base: Content, reading: Reading) -> Content:
-    """The plan with the table's new words, agencies, zones and codes: no answer changes."""
-    names = (
-        "agencies",
-        "zones",
-        "default_zone",
-        "priorities",
-        "care",
-        "extras",
-        "referrals",
-        "conditions",
-    )
-    added = {name: getattr(reading.vocabulary, name) for name in names}
+    """Return the plan with the table's new words, agencies, zones and codes. No answer changes."""
+    added = {name: getattr(reading.vocabulary, name) for name in _LISTS}
     return replace(base, code_list=joined_lists(base.code_list, reading.code_list), **added)
 
 
 def merged(base: Content, reading: Reading) -> Content:
-    """`base` has the table's words already. Rules change only where an answer has to."""
+    """Return the plan as the table leaves it. Rules change only where an answer has to.
+
+    `base` has the table's words already.
+    """
     content = replace(
         base,
         fallback={**base.fallback, **reading.fallback},
         standing=base.standing | reading.standing,
+        hand_offs=reading.vocabulary.hand_offs,
+        target_minutes=reading.vocabulary.target_minutes,
     )
     return replace(content, rules=_Merge(content, reading).rules_wanted())
 
 
 def unmet(content: Content, reading: Reading) -> list[tuple[Cell, Statement]]:
-    """Where the plan does not answer as the table says."""
+    """Return where the plan does not answer as the table says."""
     merge = _Merge(content, reading)
     return [
         (Cell(cell.responder, zone, target), said)
@@ -73,10 +77,20 @@ def unmet(content: Content, reading: Reading) -> list[tuple[Cell, Statement]]:
     ]
 
 
+def _with_followers(reading: Reading) -> dict[Cell, Statement]:
+    """Return the statements, with `follow` where an agency's fallback lies in its own rule."""
+    statements = dict(reading.statements)
+    for cell, said in reading.uncovered.items():
+        broader = (cell._replace(target=target) for target in chain(cell.target)[1:])
+        if cell.is_override and any(each in reading.statements for each in broader):
+            statements.setdefault(cell, said._replace(value=FOLLOW))
+    return statements
+
+
 def _without_needless_zones(
     content: Content, stated: Mapping[Cell, Statement]
 ) -> dict[Cell, Statement]:
-    """What is said of each zone in turn becomes one rule, and exceptions to it."""
+    """Make one rule, and exceptions to it, of what is said of each zone in turn."""
     by_zone: dict[tuple[str, Target], dict[str, Statement]] = defaultdict(dict)
     for cell, said in stated.items():
         by_zone[cell.responder, cell.target][cell.zone] = said
@@ -103,15 +117,17 @@ class _Merge:
     def __init__(self, content: Content, reading: Reading) -> None:
         self.content = content
         self.rules = dict(content.rules)
-        self.statements = _without_needless_zones(content, reading.statements)
+        self._lifted = cache(self._lift)
+        self.statements = _without_needless_zones(content, _with_followers(reading))
         self._stated = {cell: Rule(cell, said.value) for cell, said in self.statements.items()}
+        self._stated_targets = {cell.target for cell in self.statements}
         self._inside: dict[Target, set[Target]] = defaultdict(set)
         for target in {cell.target for cell in (*self.rules, *self.statements)}:
             for broader in chain(target)[1:]:
                 self._inside[broader].add(target)
 
     def governed(self, cell: Cell) -> Iterator[tuple[str, Target]]:
-        """The zones and targets that this statement, and no narrower one, speaks for."""
+        """Yield the zones and targets that this statement, and no narrower one, speaks for."""
         inside = self._inside.get(cell.target)
         for zone in [cell.zone] if cell.zone else self.content.zones:
             for target in self._probes(cell.target, inside) if inside else [cell.target]:
@@ -120,23 +136,26 @@ class _Merge:
                     yield zone, target
 
     def _probes(self, target: Target, inside: set[Target]) -> list[Target]:
-        """A determinant's own rule is never reached where each of its codes has a narrower one."""
+        """Return the targets to test: a determinant is reached only through its codes."""
         code = target.code
         if code is None:
             return [target, *sorted(inside, key=lambda each: (len(chain(each)), each.key))]
         letters = {"", *self.content.code_list.suffixes_of(code), *(t.suffix or "" for t in inside)}
-        return [target._replace(suffix=letter) for letter in sorted(letters)]
+        probes = [target._replace(suffix=letter) for letter in sorted(letters)]
+        # Beside a row for the bare code, the determinant's own is for unlisted suffixes too.
+        return [*probes, target] if target._replace(suffix="") in self._stated_targets else probes
 
     def _value(
         self, rules: Mapping[Cell, Rule], responder: str, zone: str, target: Target
     ) -> Value | None:
-        """Before standing rules; None where the fallback answers."""
+        """Return the value before standing rules, or None where the fallback answers."""
         rule = narrowest(rules, responder, zone, target)
         if responder not in STANDARD_RESPONDERS and (rule is None or rule.value == FOLLOW):
             rule = narrowest(rules, FIRST_RESPONSE, zone, target)
         return rule.value if rule else None
 
     def holds(self, responder: str, zone: str, target: Target, said: Statement) -> bool:
+        """Tell whether the rules so far give the statement's answer here."""
         now = self._value(self.rules, responder, zone, target)
         if said.value == FOLLOW:
             return now == self._value(self.rules, FIRST_RESPONSE, zone, target)
@@ -144,7 +163,7 @@ class _Merge:
             return True
         if not (said.standing or said.unsourced):
             return False
-        fallback, priorities = self.content.fallback, self.content.priorities
+        fallback = self.content.fallback
         # A gap in the plan stays one, where the export merely shows the fallback in it.
         is_gap = now is None and said.unsourced and (self.content.rules or target.number == 0)
         if is_gap and fallback.get(standard_of(responder)) == said.value:
@@ -155,13 +174,17 @@ class _Merge:
         now = now or fallback.get(FIRST_RESPONSE)
         if not (isinstance(now, Response) and isinstance(ambulance, Response)):
             return False
-        if priorities[ambulance.priority].mode == NONE:
-            return False
-        priority = ambulance.priority if priorities[now.priority].mode == NONE else now.priority
-        return replace(now, priority=priority, only_if=None) == said.value
+        return self._lifted(ambulance, now, zone) == said.value
+
+    def _lift(self, ambulance: Response, first: Response, zone: str) -> Response:
+        """Return what the zone's standing rule makes of first response beside this ambulance."""
+        bare = replace(
+            self.content, rules={}, fallback={AMBULANCE: ambulance, FIRST_RESPONSE: first}
+        )
+        return bare.resolve(ANY_OTHER, zone)[FIRST_RESPONSE].response
 
     def rules_wanted(self) -> dict[Cell, Rule]:
-        """Broad before narrow, and the standard before the agencies that follow it."""
+        """Return the rules, made broad before narrow, and the standard before its followers."""
 
         def order(cell: Cell) -> tuple[bool, bool, int, str]:
             return (
@@ -214,7 +237,7 @@ class _Merge:
             del self.rules[rule.cell]
 
     def _overtaken(self, cell: Cell, places: list[tuple[str, Target]]) -> bool:
-        """The table moves first response to what this agency's override says, which ends it."""
+        """Tell whether the table moves first response to what this override says, ending it."""
         rule = self.rules.get(cell) if cell.is_override else None
         return (
             rule is not None

@@ -34,6 +34,7 @@ _ADDED = {
     "extras": "Extras",
     "referrals": "Referrals",
     "conditions": "Conditions",
+    "unit_types": "Unit types",
 }
 
 

@@ -2,70 +2,81 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
+from functools import cache
 
-from plans.domain.codes import ANY_OTHER, Code, code_order
+from plans.domain.codes import ANY_OTHER, ANY_SUFFIX, Code
 from plans.domain.content import Content
 from plans.domain.layouts.flat import FlatRow
 from plans.domain.resolution import Answer
-from plans.domain.responses import FIRST_RESPONSE, FOLLOW, Response, standard_of
-from plans.domain.rules import Rule, narrowest
+from plans.domain.responses import FIRST_RESPONSE, FOLLOW, Response, Value, standard_of
+from plans.domain.rules import Cell, Rule, narrowest
 from plans.domain.targets import Target
 from plans.importing.proposal.merging import merged
 from plans.importing.result import Reading
 
 
 def content_of(reading: Reading) -> Content:
-    """The plan that the table alone would make. It has a fallback only if the table gives one."""
+    """Return the plan that the table alone would make, with a fallback only if it gives one."""
     return merged(replace(reading.vocabulary, code_list=reading.code_list, rules={}), reading)
 
 
 def stated_rows(reading: Reading) -> Iterator[FlatRow]:
-    """A row for each code, zone and responder that the table answers for, in code order.
+    """Yield a row for each code, zone and responder that the table answers for, in code order.
 
-    A rule for a whole level has no code, and stands as its target: `*A` or `17A`.
+    A rule for a whole level stands as its pattern, `*A` or `17A`, before the codes in it.
     """
-    words = reading.vocabulary
-    rules = {cell: Rule(cell, said.value) for cell, said in reading.statements.items()}
-    descriptors = {
-        t: entry.descriptor for entry in reversed(reading.entries) for t in entry.targets
-    }
-    targets: dict[Code, Target] = {}
-    for target in {cell.target for cell in (*reading.statements, *reading.uncovered)}:
-        code = target.code or Code(target.protocol or 0, target.level, -1)
-        # The bare code's own row answers for it, where the determinant has one too.
-        if code not in targets or target.suffix is not None:
-            targets[code] = target
-
-    def answer(value: object, source: str) -> Answer | None:
-        if not isinstance(value, Response):
-            return None
-        return Answer(value, words.priorities[value.priority].mode, source, None, None)
-
-    for code in sorted(targets, key=code_order):
-        target = targets[code]
-        shown = code if target.code else Code(0, "", 0, local=target.key)
+    words, answers = reading.vocabulary, _Answers(reading)
+    descriptors = {t: e.descriptor for e in reversed(reading.entries) for t in e.targets}
+    for code, target in _targets(reading).items():
         descriptor = descriptors.get(target) or reading.code_list.descriptor(code)
         for zone in words.zones:
-            first = narrowest(rules, FIRST_RESPONSE, zone, target)
             for responder in words.responders:
-                rule = narrowest(rules, responder, zone, target)
-                found = None
-                if rule and rule.value == FOLLOW:
-                    found = answer(first.value if first else None, "plan")
-                elif rule:
-                    deviates = rule.cell.is_override and (
-                        first is None or first.value != rule.value
-                    )
-                    source = "override" if deviates else "plan"
-                    standing = reading.statements[rule.cell].standing
-                    found = answer(rule.value, "standing" if standing else source)
-                elif said := reading.uncovered.get((responder, zone, target)):  # type: ignore[call-overload]
-                    found = answer(said.value, "fallback")
-                if found:
-                    yield FlatRow(shown, descriptor, zone, responder, found)
+                if found := answers.of(Cell(responder, zone, target)):
+                    yield FlatRow(code, descriptor, zone, responder, found)
     bare = replace(words, rules={}, fallback=reading.fallback, standing=frozenset(reading.standing))
     for zone in words.zones if reading.fallback else ():
-        answers = bare.resolve(ANY_OTHER, zone)
-        for responder, found in answers.items():
+        for responder, found in bare.resolve(ANY_OTHER, zone).items():
             if standard_of(responder) in reading.fallback:
                 yield FlatRow(ANY_OTHER, "", zone, responder, found)
+
+
+def _targets(reading: Reading) -> dict[Code, Target]:
+    """Return the code or pattern of each target that the table names, in order."""
+    targets = {cell.target for cell in (*reading.statements, *reading.uncovered)}
+    found = {}
+    for target in targets:
+        code = target.code or Code.of_level(target.level, target.protocol)
+        # The bare code's own row answers for it, where the determinant has one too.
+        if target.suffix is None and target._replace(suffix="") in targets:
+            code = code.with_suffix(ANY_SUFFIX)
+        found[code] = target
+    return {code: found[code] for code in sorted(found, key=lambda code: (bool(code.local), code))}
+
+
+class _Answers:
+    """What a table says for each cell, with nothing taken from a fallback or a neighbor."""
+
+    def __init__(self, reading: Reading) -> None:
+        self._reading = reading
+        self._rules = {cell: Rule(cell, said.value) for cell, said in reading.statements.items()}
+        self._answer = cache(self._make)
+
+    def of(self, cell: Cell) -> Answer | None:
+        rule = narrowest(self._rules, *cell)
+        if rule is None:
+            said = self._reading.uncovered.get(cell)
+            return self._answer(said.value, cell.zone, "fallback") if said else None
+        first = narrowest(self._rules, FIRST_RESPONSE, cell.zone, cell.target)
+        if rule.value == FOLLOW:
+            return self._answer(first.value, cell.zone, "plan") if first else None
+        source = "plan"
+        if self._reading.statements[rule.cell].standing:
+            source = "standing"
+        elif rule.cell.is_override and (first is None or first.value != rule.value):
+            source = "override"
+        return self._answer(rule.value, cell.zone, source)
+
+    def _make(self, value: Value, zone: str, source: str) -> Answer | None:
+        if not isinstance(value, Response):
+            return None
+        return replace(self._reading.vocabulary.answer_of(value, zone), source=source)

@@ -2,6 +2,7 @@
 
 import re
 from collections import defaultdict
+from collections.abc import Mapping
 
 from plans.domain.code_lists import CodeList
 from plans.domain.codes import Code, match_code, shorten
@@ -17,6 +18,8 @@ WORDING_LIMIT = 2000
 
 
 class Listing:
+    """Gathers the code list from the rows that are read."""
+
     def __init__(self, context: Context) -> None:
         self.context, self.reading = context, context.reading
         self._suffixes: dict[int | Code, dict[str, str]] = defaultdict(dict)
@@ -30,7 +33,7 @@ class Listing:
             return ""
 
     def read_suffixes(self, layout: Layout) -> None:
-        """A table of what each suffix means, under a protocol or under one determinant."""
+        """Read a table of what each suffix means, under a protocol or under one determinant."""
         at = [layout.first(role) for role in ("applies-to", "suffix", "descriptor")]
         skipped = {address.upper() for address in self.context.answers.skip}
         above = ""
@@ -59,7 +62,7 @@ class Listing:
             self.reading.rows.append(RowOutcome(row.place, kind, detail, row.cells))
 
     def report_doubles(self, entries: list[Entry], column: int, *, is_list: bool) -> None:
-        """In a code list, one code with two meanings is an error: one of them is misnumbered."""
+        """Report codes named twice. In a code list two meanings are an error, a misnumbering."""
         seen: dict[object, Entry] = {}
         for entry in entries:
             doubled = [
@@ -81,7 +84,7 @@ class Listing:
             self.reading.report(severity, entry.place.at(column), message, is_double=True)
 
     def report_same_wording(self, entries: list[Entry]) -> None:
-        """Neighbours with the same words are likely a row that was copied and not edited."""
+        """Report neighbors with the same words, which are likely a row copied and not edited."""
         alike: dict[object, dict[Code, Entry]] = defaultdict(dict)
         for entry in entries:
             code = entry.targets[0].code
@@ -92,39 +95,53 @@ class Listing:
             self.reading.report(WARNING, next(iter(same.values())).place, message)
 
     def code_list(self, exported: set[Place]) -> CodeList:
-        """`exported` are an export's rows, whose override codes are not entries of the list."""
-        known = self.context.known.code_list
+        """Return the list. `exported` are an export's rows, whose override codes are no entries."""
         protocols: dict[int, str] = {}
-        wordings: dict[Code, dict[str, str]] = defaultdict(dict)
+        said: dict[Code, dict[str, str]] = defaultdict(dict)
         for entry in self.reading.entries:
             for code in filter(None, (target.code for target in entry.targets)):
                 if code.is_override_code and entry.place in exported and not entry.descriptor:
                     continue
-                wordings[code.determinant].setdefault(code.suffix, entry.descriptor)
+                said[code.determinant].setdefault(code.suffix, entry.descriptor)
                 if not code.local and not protocols.get(code.protocol):
                     protocols[code.protocol] = entry.title
-        determinants = {code: _shared(said) for code, said in wordings.items()}
+        determinants = {code: _shared(by_suffix) for code, by_suffix in said.items()}
+        wordings = {
+            code.with_suffix(letter): text
+            for code, by_suffix in said.items()
+            for letter, text in by_suffix.items()
+            if letter and text and text != determinants[code]
+        }
+        return CodeList(
+            self.context.known.code_list.name,
+            protocols,
+            determinants,
+            self._all_suffixes(said, determinants),
+            wordings,
+            self.reading.remarks,
+            frozenset(self.reading.unused),
+        )
+
+    def _all_suffixes(
+        self, said: dict[Code, dict[str, str]], determinants: dict[Code, str]
+    ) -> dict[int | Code, Mapping[str, str]]:
+        """Return the suffixes. One known only from a response table is its whole protocol's."""
+        known = self.context.known.code_list
         stated = CodeList(suffixes={owner: dict(held) for owner, held in self._suffixes.items()})
-        for code, said in wordings.items():
+        for code, by_suffix in said.items():
             listed = {*known.suffixes_of(code), *stated.suffixes_of(code), ""}
-            for letter in said.keys() - listed:
-                # A suffix known only from a response table belongs to its whole protocol.
-                rest = said[letter].removeprefix(determinants[code])
-                meaning = (
-                    rest.strip(" -–—")
-                    if rest != said[letter] and re.match(" ?[-–—] ", rest)
-                    else ""
+            for letter in by_suffix.keys() - listed:
+                after_dash = re.match(
+                    rf"{re.escape(determinants[code])} ?[-–—] (.*)", by_suffix[letter]
                 )
                 held = self._suffixes[code.protocol]
-                held[letter] = (
-                    meaning if held.get(letter, meaning) in ("", meaning) else held[letter]
-                )
-        suffixes = {owner: dict(sorted(held.items())) for owner, held in self._suffixes.items()}
-        return CodeList(known.name, protocols, determinants, suffixes)
+                if not held.get(letter):
+                    held[letter] = after_dash[1].strip(" -–—") if after_dash else ""
+        return {owner: dict(sorted(held.items())) for owner, held in self._suffixes.items()}
 
 
 def _shared(said: dict[str, str]) -> str:
-    """A determinant's own words: `Fall - Park` and `Fall - Gravel` share `Fall`."""
+    """Return a determinant's own words: `Fall - Park` and `Fall - Gravel` share `Fall`."""
     if said.get("") or len(set(said.values())) == 1:
         return said.get("") or next(iter(said.values()))
     first = next(filter(None, said.values()))
