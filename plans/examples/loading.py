@@ -4,7 +4,6 @@ import tomllib
 from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
 
 from django.db import transaction
 
@@ -12,7 +11,6 @@ from agencies.models import Agency, Membership, System, User
 from agencies.models.people import AGENCY_KINDS
 from agencies.roles import Role
 from plans.actions import decisions, drafts, imports, systems
-from plans.actions.calls import load_synthetic_calls
 from plans.actions.mail import without_mail
 from plans.actions.publishing import Publication, publish
 from plans.domain.codes import shorten
@@ -22,14 +20,13 @@ from plans.domain.rules import Cell
 from plans.domain.selectors import parse_selector
 from plans.domain.settings import HANDED_TO, STANDING_UNITS, TARGET_MINUTES
 from plans.domain.targets import chain
+from plans.examples.story import Calendar, Data, Story, cells_of
 from plans.importing.choices import Answers
 from plans.models import Proposal
 from plans.queries.draft_content import proposal_contents
 
 DATA = Path(__file__).parent / "data"
 _TERMS = {"care": "care", "extras": "extra", "referrals": "referral", "conditions": "condition"}
-
-Data = dict[str, Any]
 
 
 def _read(slug: str) -> Data:
@@ -58,10 +55,11 @@ def load_example(slug: str, warn: Callable[[str], object] | None = None) -> Syst
                 raise RuncardError(f"This installation has a real system named {slug}.")
             return held
         data = _read(slug)
-        director, staff = _set_up(slug, data)
-        _publish(director, staff, _propose(staff, data), data["plan"])
-        if data.get("synthetic_calls"):
-            load_synthetic_calls(by=staff)
+        calendar = Calendar(data["system"]["time_zone"])
+        with calendar.working_on(data.get("set_up_day")):
+            director, staff = _set_up(slug, data)
+            _publish(director, staff, _propose(staff, data), data["plan"], calendar)
+        Story(director.system, data, calendar).play()
     system = System.objects.get(slug=slug)
     if warn:
         for line in import_warnings(system):
@@ -126,9 +124,10 @@ def _propose(staff: Membership, data: Data) -> Proposal:
             answers=Answers.from_json(table),
         )
         proposal = imports.confirm_import(by=staff, upload=upload).proposal or proposal
-    if proposal is None:
-        raise RuncardError("An example needs a table of responses.")
+    proposal = proposal or drafts.start_proposal(by=staff)
     drafts.edit_settings(by=staff, proposal=proposal, values=_settings(data))
+    if rules := data.get("rules"):
+        drafts.edit_cells(by=staff, proposal=proposal, values=cells_of(rules, data["responses"]))
     if notes := data.get("notes"):
         _add_notes(staff, proposal, notes)
     plan = data["plan"]
@@ -138,14 +137,16 @@ def _propose(staff: Membership, data: Data) -> Proposal:
 
 
 def _settings(data: Data) -> Data:
-    settings = {f"fallback:{who}": Response(**said) for who, said in data["fallback"].items()}
-    more: Data = {"policy": data["policy"]}
+    fallbacks = data["fallback"].items()
+    settings: Data = {f"fallback:{who}": Response.from_cells(said) for who, said in fallbacks}
+    settings["policy"] = data["policy"]
     for zone in data.get("standing", ()):
-        more[f"standing:{zone}"] = True
-        more[f"{STANDING_UNITS}:{zone}"] = data.get("standing_units")
+        settings[f"standing:{zone}"] = True
+        settings[f"{STANDING_UNITS}:{zone}"] = data.get("standing_units")
     for kind, field in ((HANDED_TO, "hand_offs"), (TARGET_MINUTES, "target_minutes")):
-        more |= {f"{kind}:{priority}": value for priority, value in data.get(field, {}).items()}
-    return settings | more
+        for priority, value in data.get(field, {}).items():
+            settings[f"{kind}:{priority}"] = value
+    return settings
 
 
 def _add_notes(staff: Membership, proposal: Proposal, notes: list[Data]) -> None:
@@ -164,10 +165,14 @@ def _add_notes(staff: Membership, proposal: Proposal, notes: list[Data]) -> None
     drafts.edit_cells(by=staff, proposal=proposal, values=values, reason="The source's footnotes")
 
 
-def _publish(director: Membership, staff: Membership, proposal: Proposal, plan: Data) -> None:
+def _publish(
+    director: Membership, staff: Membership, proposal: Proposal, plan: Data, calendar: Calendar
+) -> None:
     proposal = decisions.submit(by=staff, proposal=proposal)
     proposal = decisions.approve(by=director, proposal=proposal, seen=proposal.digest())
     publication = Publication(
-        proposals=[proposal], effective_from=plan["effective"], review_date=plan["review"]
+        proposals=[proposal],
+        effective_from=calendar.start(plan["effective"]),
+        review_date=calendar.day(plan["review"]),
     )
     publish(by=director, publication=publication)

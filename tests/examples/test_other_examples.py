@@ -111,7 +111,7 @@ def test_jacksonville(example):
 
 
 def test_without_the_data_folder_there_are_no_examples(db, monkeypatch, tmp_path):
-    assert example_slugs() == ["san-joaquin", "monterey", "wremac", "robeson", "jacksonville"]
+    assert example_slugs() == ["sample", *PUBLISHED]
     monkeypatch.setattr(loading, "DATA", tmp_path / "deleted")
     assert example_slugs() == []
     with pytest.raises(RuncardError, match="no example"):
