@@ -11,6 +11,8 @@ from plans.importing.reader import read_table
 from plans.models import Plan
 from tests.county import ahead, cell, make_county
 
+PUBLISHED = ["san-joaquin", "monterey", "wremac", "robeson", "jacksonville"]
+
 
 def asking(county, at=None):
     plan = Plan.objects.in_force(county.system, at).read()
