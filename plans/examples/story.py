@@ -58,7 +58,7 @@ class Calendar:
         return self._today + timedelta(days=given)
 
     def start(self, given: int | datetime) -> datetime:
-        """Return when a plan starts or ends: at the instant given, or at that day's shift change."""
+        """Return when a plan starts or ends: at the instant given, or at a shift change."""
         if isinstance(given, datetime):
             return given
         return datetime.combine(self.day(given), _SHIFT_CHANGE, self._zone)
