@@ -11,12 +11,13 @@ from django.utils import timezone
 
 from agencies.models import Membership, System
 from agencies.roles import Role
-from plans.actions import decisions, drafts, evidence
+from plans.actions import decisions, drafts, evidence, meetings, reviews
 from plans.actions.calls import load_synthetic_calls
 from plans.actions.deliveries import confirm_loaded
 from plans.actions.findings import accept_findings
 from plans.actions.follow_ups import keep_change
 from plans.actions.notices import mark_read
+from plans.actions.optimistic_locking import version_of
 from plans.actions.publishing import Publication, publish
 from plans.actions.reconciliations import record_reconciliation
 from plans.domain.checks import check_content, gather
@@ -25,7 +26,6 @@ from plans.domain.errors import RuncardError
 from plans.domain.responses import Response
 from plans.domain.rules import EVERY_ZONE, Cell
 from plans.domain.selectors import parse_selector
-from plans.exporting.builtin_profiles import FLAT
 from plans.exporting.exportable import of_plan
 from plans.exporting.files import export
 from plans.exporting.reconciling import reconcile
@@ -34,6 +34,7 @@ from plans.models import Delivery, Notice, Plan, Proposal
 from plans.models.proposals import Basis
 from plans.queries.draft_content import base_content
 from plans.queries.periods import open_periods
+from plans.queries.review_agenda import review_agenda
 
 Data = dict[str, Any]
 
@@ -129,9 +130,34 @@ class Story:
     def comment(self, on: str, by: str, text: str) -> None:
         decisions.add_comment(by=self._member(by), proposal=self._proposal(on), text=text)
 
-    def recommend(self, on: str, text: str) -> None:
-        reviewer = self._member(Role.REVIEWER)
-        decisions.recommend(by=reviewer, proposal=self._proposal(on), recommendation=text)
+    def call_meeting(self, committee: str, meets: int, proposals: list[str]) -> None:
+        numbers = [self._proposal(name).number for name in proposals]
+        day = self._calendar.day(meets)
+        meetings.call_meeting(by=self._staff, committee=committee, day=day, proposals=numbers)
+
+    def record_meeting(self, attendees: str, minutes: str, recommendations: dict[str, str]) -> None:
+        """Record the meeting that was called last."""
+        meeting = self._system.meetings.latest("number")
+        by_number = {self._proposal(name).number: text for name, text in recommendations.items()}
+        meetings.record_meeting(
+            by=self._staff,
+            meeting=meeting,
+            expected_version=version_of(meeting),
+            day=meeting.day,
+            attendees=attendees,
+            minutes=minutes,
+            recommendations=by_number,
+        )
+
+    def sign_review(self, text: str, keep_rest: str, review: int) -> None:
+        """Sign a periodic review that keeps every item of its agenda."""
+        reviews.sign_review(
+            by=self._director,
+            expected_digest=review_agenda(self._system, timezone.now()).digest,
+            next_review=self._calendar.day(review),
+            note=text,
+            keep_rest=keep_rest,
+        )
 
     def reject(self, on: str, text: str) -> None:
         decisions.reject(by=self._director, proposal=self._proposal(on), comment=text)
@@ -161,7 +187,7 @@ class Story:
         """Reconcile each recipient's CAD, which holds the flat table of the plan in force."""
         plan = Plan.objects.in_force(self._system)
         held = export(of_plan(plan), "csv")
-        result = reconcile(plan, read_grid(held.data, held.name), profile=FLAT)
+        result = reconcile(plan, read_grid(held.data, held.name))
         for member, delivery in self._due_deliveries():
             if delivery.plan == plan:
                 record_reconciliation(

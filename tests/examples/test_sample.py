@@ -1,5 +1,3 @@
-import io
-import json
 from datetime import timedelta
 
 import pytest
@@ -12,6 +10,7 @@ from plans.examples import example_slugs
 from plans.models import AuditEvent, Plan
 from plans.models.proposals import Status
 from plans.queries.delivery_status import handovers, visible_deliveries
+from plans.queries.evidence import under_triage
 from plans.queries.follow_ups import due_follow_ups
 
 pytestmark = pytest.mark.skipif(not example_slugs(), reason="the examples have been deleted")
@@ -46,9 +45,7 @@ def test_work_waits_for_the_director(example):
     assert {code.protocol for code in due.codes} == {32}
     before, since = due.results
     assert before.months and since.months
-    call_command("check_plan", "sample", stdout=(out := io.StringIO()))
-    findings = json.loads(out.getvalue())
-    assert [f["codes"] for f in findings if f["check"] == "under-triage"] == [["31A01"]]
+    assert [str(each.code) for each in under_triage(county.system)] == ["31A01"]
 
 
 @pytest.mark.parametrize("slug", example_slugs())
