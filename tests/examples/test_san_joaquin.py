@@ -47,7 +47,8 @@ def meaning(priority, care=""):
     levels = [name for name in ("ALS", "BLS", "MH crisis") if name.lower() in said.lower()]
     referrals = sorted({name for word, name in REFERRALS.items() if word in said.lower()})
     if priority == "EFD":
-        return "none", [], [], "fire protocol"
+        # The referral stays, for readers that know nothing of hand-offs.
+        return "none", [], ["fire protocol"], "fire protocol"
     return mode, levels if mode != "none" else [], referrals, None
 
 
