@@ -1,13 +1,12 @@
 """The checks on one system's plan or draft, and the warnings that its director has accepted."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 from django.utils import timezone
 
 from agencies.models import System
-from plans.domain.calls.evidence import has_outcomes, risky_downgrades
 from plans.domain.checks import (
     ERROR,
     Finding,
@@ -23,11 +22,11 @@ from plans.domain.drafting.changes import collisions, stale_changes
 from plans.domain.errors import OutOfDate
 from plans.domain.rules import Cell
 from plans.domain.times import show_date
-from plans.models.calls import call_history, thresholds_of
 from plans.models.deviations import moved_deviations
 from plans.models.findings import Acceptance
 from plans.models.plans import Plan
 from plans.models.proposals import OPEN, Proposal, Status, load_entries
+from plans.queries.evidence import downgrade_hits, under_triage_hits
 from plans.queries.retired_districts import retired_district_codes
 from plans.queries.upgrade_worksheet import require_decided
 
@@ -58,7 +57,7 @@ def report_on(
     hits = _hits_on(system, content)
     if before is None:
         return _report(system, content, hits, earlier=hits)
-    hits += _against_evidence(system, before, content)
+    hits += downgrade_hits(system, before, content)
     if proposal and proposal.status in OPEN and before.code_list.name:
         hits += _obstacles(proposal, before)
     return _report(system, content, hits, earlier=_hits_on(system, before))
@@ -68,6 +67,7 @@ def _hits_on(system: System, content: Content) -> list[Hit]:
     """Return what the checks find in one plan, whatever came before it."""
     moved = [moved.rule for moved in moved_deviations(system, content)]
     return [
+        *under_triage_hits(system, content),
         *check_content(content),
         *changed_bases(content, moved),
         *retired_districts(content, retired_district_codes(system)),
@@ -121,16 +121,6 @@ def report_on_plan(system: System, plan: Plan) -> Report:
         else:
             report.standing.append(overdue)
     return report
-
-
-def _against_evidence(system: System, before: Content, after: Content) -> Iterable[Hit]:
-    history = call_history(system)
-    if history is None or not before.rules or not has_outcomes(history.volumes):
-        return ()
-    if before.code_list.name != after.code_list.name:
-        return ()
-    limits = thresholds_of(system)
-    return risky_downgrades(before, after, history.volumes, limits, synthetic=history.synthetic)
 
 
 def _obstacles(proposal: Proposal, base: Content) -> Iterator[Hit]:
