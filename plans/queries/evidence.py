@@ -75,13 +75,15 @@ def downgrade_hits(system: System, before: Content, after: Content) -> Iterable[
     """Run the check "Downgrade against the evidence", which also guards the marked codes."""
     if not before.rules or before.code_list.name != after.code_list.name:
         return ()
-    reasons = _marked_codes(before, after, never_lowered(system))
+    hits: list[Hit] = []
+    if marked := _marked_codes(before, after, never_lowered(system)):
+        hits += downgrades_among(before, after, marked, grounds="never lowered")
     history = call_history(system)
-    synthetic = history is not None and history.synthetic
     if history and history.has_outcomes:
         judgments = _judgments(history, thresholds_of(system))
-        reasons |= reasons_against_less(judgments, synthetic=synthetic)
-    return downgrades_among(before, after, reasons, synthetic=synthetic)
+        reasons = reasons_against_less(judgments, synthetic=history.synthetic)
+        hits += downgrades_among(before, after, reasons, grounds=str(history.synthetic))
+    return hits
 
 
 def _marked_codes(before: Content, after: Content, marks: Mapping[Target, str]) -> dict[Code, str]:

@@ -21,20 +21,37 @@ document.addEventListener("change", (event) => {
   if (asked) event.target.dataset.chosen = "yes";
 });
 
-// The bar fills while the files are sent, and then keeps moving while the server counts them.
+// The bar fills once while the files are sent, and again while the server counts them.
+function showProgress(form, words, share) {
+  const bar = form.querySelector("progress");
+  if (share === undefined) bar.removeAttribute("value");
+  else bar.value = share;
+  form.querySelector('#counting [role="status"]').textContent = words;
+}
+
+async function followCounting(form) {
+  const isWaiting = () => form.querySelector("#counting.htmx-request");
+  form.dataset.following = "yes";
+  while (isWaiting()) {
+    await new Promise((resolve) => setTimeout(resolve, 1500));
+    if (!isWaiting()) break;
+    // The upload's own answer reports any failure.
+    const { percent } = await fetch(form.dataset.upload).then((answer) => answer.json()).catch(() => ({}));
+    if (percent && isWaiting()) showProgress(form, `Counting the calls: ${percent}%`, percent / 100);
+  }
+  delete form.dataset.following;
+}
+
 document.addEventListener("htmx:xhr:progress", (event) => {
   const form = event.target.closest("[data-upload]");
   if (!form) return;
   const { loaded, total } = event.detail;
-  const bar = form.querySelector("progress");
-  const status = form.querySelector('#counting [role="status"]');
   const megabytes = (bytes) => Math.ceil(bytes / 2 ** 20).toLocaleString("en-US");
   if (loaded < total) {
-    bar.value = loaded / total;
-    status.textContent = `Sending ${megabytes(loaded)} of ${megabytes(total)} MB…`;
+    showProgress(form, `Sending ${megabytes(loaded)} of ${megabytes(total)} MB…`, loaded / total);
   } else {
-    bar.removeAttribute("value");
-    status.textContent = "Counting the calls…";
+    showProgress(form, "Counting the calls…");
+    if (!form.dataset.following) followCounting(form);
   }
 });
 

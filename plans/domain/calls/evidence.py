@@ -188,6 +188,8 @@ class Judgment(NamedTuple):
         if self.basis == BORROWED:
             others = self.level.calls - self.tally.calls
             return f"{said}, with strength borrowed from {others:,} calls of its protocol and level"
+        if unknown := self.tally.calls - max(each.rate.calls for each in self.reasons):
+            return f"{said}, and it was not recorded on {unknown:,} more"
         return said
 
 
@@ -332,7 +334,7 @@ def risky_downgrades(
 ) -> Iterator[Hit]:
     """Find where less is sent to codes that reach a threshold. Both plans are of one edition."""
     reasons = reasons_against_less(judge_codes(volumes, limits), synthetic=synthetic)
-    return downgrades_among(before, after, reasons, synthetic=synthetic)
+    return downgrades_among(before, after, reasons, grounds=str(synthetic))
 
 
 def reasons_against_less(judgments: Mapping[Code, Judgment], *, synthetic: bool) -> dict[Code, str]:
@@ -348,9 +350,12 @@ def reasons_against_less(judgments: Mapping[Code, Judgment], *, synthetic: bool)
 
 
 def downgrades_among(
-    before: Content, after: Content, reasons: Mapping[Code, str], *, synthetic: bool
+    before: Content, after: Content, reasons: Mapping[Code, str], *, grounds: str
 ) -> Iterator[Hit]:
-    """Find where less is sent to these codes, each with the reason why it should not be."""
+    """Find where less is sent to these codes, each with the reason why it should not be.
+
+    A warning that was accepted on some `grounds` comes back on others.
+    """
     found = []
     for change in diff(before, after, [code for code in reasons if is_medical(code, after)]):
         if change.direction != DOWN or change.follows or change.zone not in after.zones:
@@ -359,7 +364,7 @@ def downgrades_among(
             f"{responder_name(change.responder)} goes from “{change.before.response.label}” to "
             f"“{change.after.response.label}”, but {reasons[change.code]}"
         )
-        basis = f"{basis_of(change.before, change.after)}|{synthetic}"
+        basis = f"{basis_of(change.before, change.after)}|{grounds}"
         hit = Hit("evidence-downgrade", change.code, change.responder, message, basis)
         found.append((change.zone, hit))
     return across_zones(after, found)

@@ -7,8 +7,10 @@ from plans.domain.codes import shorten
 from plans.domain.content import digest_of
 from plans.domain.errors import RuncardError
 
-# Model-chosen, so it counts only once a medical director confirms it. Each code is in NEMSIS's
-# defined lists for eProcedures.03 (SNOMED CT) and eMedications.03 (RxNorm; SNOMED CT for blood).
+# Model-chosen, so it counts only once a medical director confirms it. Each code is an entry, or is
+# in an entry's note, in NEMSIS's defined lists of 2021-05-06 for eProcedures.03 (SNOMED CT) and
+# eMedications.03 (RxNorm; SNOMED CT for blood). The exception is 3992, RxNorm's code for
+# epinephrine of any strength, which a report may give in place of the lists' two.
 STARTING_LIST = {
     "89666000": "CPR, manual",
     "429283006": "Chest compressions, mechanical",
@@ -25,6 +27,7 @@ STARTING_LIST = {
     "450601000124103": "Intubation with a bougie",
     "241689008": "Rapid sequence intubation",
     "424979004": "Laryngeal mask airway",
+    "418613003": "Intubation through a laryngeal mask",
     "427753009": "Supraglottic airway, double lumen",
     "450611000124100": "Supraglottic airway, single lumen",
     "429705000": "Combitube",
@@ -37,6 +40,7 @@ STARTING_LIST = {
     "22633006": "Vaginal delivery",
     "317361": "Epinephrine 0.1 mg/mL",
     "328316": "Epinephrine 1 mg/mL",
+    "3992": "Epinephrine, strength not given",
     "7512": "Norepinephrine",
     "3628": "Dopamine",
     "11149": "Vasopressin",
@@ -44,6 +48,7 @@ STARTING_LIST = {
     "296": "Adenosine",
     "1223": "Atropine",
     "1901": "Calcium chloride",
+    "1908": "Calcium gluconate",
     "36676": "Sodium bicarbonate",
     "7242": "Naloxone",
     "10691": "Tranexamic acid",

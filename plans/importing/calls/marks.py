@@ -18,6 +18,8 @@ from plans.domain.calls.details import (
 # either beats not knowing.
 SAID_NO = {name: 1 << 2 * place for place, name in enumerate([*MEASURES, LISTED])}
 SAID_YES = {name: 3 * bit for name, bit in SAID_NO.items()}
+# A report that leaves out its drugs or procedures. Another unit's "none given" cannot answer for it.
+TREATMENT_NOT_RECORDED = 4 * max(SAID_NO.values())
 
 # NEMSIS element → its measure, the values that mean yes, and those that mean no.
 NEMSIS_VALUES = {
@@ -68,7 +70,8 @@ def own_words(measure: str) -> dict[str, str]:
 def known_measures(marks: int) -> Iterator[tuple[str, bool]]:
     """Yield each measure that the marks know, and whether it is a yes."""
     # A table's own word on interventions stands before what a list makes of a report.
-    if marks & SAID_NO[INTERVENTION]:
+    is_unsure = marks & TREATMENT_NOT_RECORDED and not marks & 2 * SAID_NO[LISTED]
+    if marks & SAID_NO[INTERVENTION] or is_unsure:
         marks &= ~SAID_YES[LISTED]
     for name, bit in SAID_NO.items():
         if marks & bit:

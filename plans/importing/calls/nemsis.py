@@ -11,11 +11,11 @@ from plans.domain.content import Content
 from plans.importing.calls.counting import Counting
 from plans.importing.calls.dates import Dates, Day
 from plans.importing.calls.incidents import Call
-from plans.importing.calls.marks import NEMSIS_VALUES, SAID_NO, SAID_YES
+from plans.importing.calls.marks import NEMSIS_VALUES, SAID_NO, SAID_YES, TREATMENT_NOT_RECORDED
 from plans.importing.calls.nemsis_xml import REPORT, reports_in
 from plans.importing.calls.options import Options
 from plans.importing.calls.reading import WHOLE, CodeReader, Reading, completeness
-from plans.importing.calls.values import Remembered
+from plans.importing.calls.values import Remembered, read_incident
 from plans.importing.files.decoding import marked_encoding
 
 _CODE, _INCIDENT, _SERVICE, _UNIT = "eDispatch.03", "eResponse.03", "eResponse.05", "eResponse.07"
@@ -28,7 +28,7 @@ _EMERGENCIES = {"2205001", "2205003", "2205009", ""}
 _AMBULANCES = {"2207003", "2207011", "2207013", "2207015", "2207017", "2207019", ""}
 _NOT_APPLICABLE, _UNABLE_TO_COMPLETE = "7701001", "8801023"
 # Marks of one report alone, above those of the measures.
-_DRUGS_KNOWN = 4 * max(SAID_NO.values())
+_DRUGS_KNOWN = 2 * TREATMENT_NOT_RECORDED
 _PROCEDURES_KNOWN = 2 * _DRUGS_KNOWN
 _BOTH_KNOWN = _DRUGS_KNOWN | _PROCEDURES_KNOWN
 _MARKS = {
@@ -104,7 +104,7 @@ class ReportCounter:
         if not counting.with_measures:
             marks = 0
         call = Call(code, "", None, day, started, took, marks)
-        counting.incidents.add(call, texts.get(_INCIDENT, "").upper())
+        counting.incidents.add(call, read_incident(texts.get(_INCIDENT, "")))
 
     def _times(self, texts: dict[str, str]) -> tuple[Day | None, int | None, int | None]:
         """Return the day and time of dispatch, and the seconds until the unit was on scene."""
@@ -162,6 +162,8 @@ def _completed(marks: int, billed: str) -> int:
     """Add what follows from a whole report. "No intervention" needs both lists to be recorded."""
     if marks & _BOTH_KNOWN == _BOTH_KNOWN:
         marks |= SAID_NO[LISTED]
+    else:
+        marks |= TREATMENT_NOT_RECORDED
     if not marks & SAID_NO[ALS]:
         marks |= _MARKS[_BILLED].get(billed, 0)
     return marks & ~_BOTH_KNOWN

@@ -7,7 +7,7 @@ on the page, with its file chosen, and is sent again with the answers.
 from dataclasses import fields
 from datetime import date
 from hashlib import sha256
-from typing import IO, Any, cast
+from typing import Any
 
 from django.contrib import messages
 from django.core.files.uploadedfile import UploadedFile
@@ -32,6 +32,7 @@ from plans.models.calls import CallUpload
 from plans.models.evidence import confirmed_list, interventions_of
 from plans.queries.draft_content import base_content
 from plans.views.access import system_view
+from plans.views.advice.progress import metered
 
 _COLUMNS = {
     "code_column": "Code",
@@ -128,9 +129,10 @@ def _read(
     member: Membership, sent: list[UploadedFile], options: Options, listed: dict[str, str]
 ) -> Reading:
     labels = [f"File {number}" for number in range(1, len(sent) + 1)] if sent[1:] else [""]
-    streams = zip(labels, cast(list[IO[bytes]], sent), strict=True)
     content = base_content(member.system, urgent=True)
-    return read_files(streams, content, options, member.system.tz, listed=listed)
+    with metered(member, sent) as streams:
+        labeled = zip(labels, streams, strict=True)
+        return read_files(labeled, content, options, member.system.tz, listed=listed)
 
 
 def _report(request: HttpRequest, upload: CallUpload, reading: Reading) -> None:

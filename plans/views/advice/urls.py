@@ -1,6 +1,6 @@
 from django.urls import path
 
-from plans.views.advice import actual, calls, checks, evidence, figures, uploads
+from plans.views.advice import actual, calls, checks, evidence, figures, progress, uploads
 
 urlpatterns = [
     path("checks/", checks.checks, name="checks"),
@@ -9,6 +9,7 @@ urlpatterns = [
     path("checks/all/<slug:name>/", checks.one_check, name="one_check"),
     path("calls/", calls.dashboard, name="calls"),
     path("calls/files/", uploads.files, name="call_files"),
+    path("calls/files/progress/", progress.counting_progress, name="counting_progress"),
     path("calls/files/<int:key>/remove/", uploads.remove, name="remove_calls"),
     path("calls/evidence/", evidence.evidence, name="evidence"),
     path("calls/evidence/draft/", evidence.draft, name="draft_cold"),

@@ -9,6 +9,7 @@ SYSTEM = under(
     action("checks/remove-district/", STAFF),
     ("calls/", READERS),
     ("calls/files/", READERS, STAFF),
+    ("calls/files/progress/", STAFF),
     action("calls/files/{calls}/remove/", STAFF),
     ("calls/evidence/", READERS),
     action("calls/evidence/draft/", STAFF),
