@@ -1,8 +1,12 @@
 """Short ways to read and store a file of calls."""
 
 import io
+import json
 from collections import Counter
 from datetime import UTC, date
+
+from django.core.files.uploadedfile import SimpleUploadedFile
+from django.core.management import call_command
 
 from plans.actions.calls import store_calls
 from plans.importing.calls import Options, read_calls
@@ -39,3 +43,24 @@ def a_year_of(county, *rows):
     counts = read(text, base_content(county.system), ones="numbers").counts
     period = (date(2024, 1, 1), date(2024, 12, 1))
     return store_calls(by=county.staff, counts=counts, period=period)
+
+
+def run(*arguments):
+    """A command's JSON."""
+    out = io.StringIO()
+    call_command(*map(str, arguments), stdout=out, stderr=io.StringIO())
+    return json.loads(out.getvalue())
+
+
+def upload(client, *texts, slug="county", **answers):
+    """Add files in the browser's way, giving each answer only once its question has been asked."""
+
+    def send(**more):
+        files = [SimpleUploadedFile("f", t.encode() if isinstance(t, str) else t) for t in texts]
+        return client.post(f"/s/{slug}/calls/files/", {"file": files, **more})
+
+    page, given = send(), {}
+    while page.status_code == 200:
+        given |= {f"answer:{each.name}": answers[each.name] for each in page.context["questions"]}
+        page = send(stamp=page.context["stamp"], **given)
+    assert page.status_code == 302, page.context["error"]

@@ -1,21 +1,14 @@
-import io
-import json
 from collections import defaultdict
 
 import pytest
-from django.core.management import CommandError, call_command
+from django.core.management import CommandError
 
 from plans.examples import example_slugs
+from tests.advice.calls import run
 from tests.conftest import ROOT
 from tests.county import COLD, COLD_BLS, cell
 
 needs_examples = pytest.mark.skipif(not example_slugs(), reason="the examples have been deleted")
-
-
-def run(*arguments):
-    out = io.StringIO()
-    call_command(*map(str, arguments), stdout=out, stderr=io.StringIO())
-    return json.loads(out.getvalue())
 
 
 def assert_finds_what_the_published_table_has(findings):

@@ -55,9 +55,13 @@ def run(county):
         reader, ours = medians(bare, impact)
         ratio, detail = ours / reader, f"{ours:.2f} s against {reader:.2f} s"
         yield Figure(work, f"{ratio:.1f}× csv.reader", "at most 3×", ratio <= 3, detail)
+    yield peak_memory(arguments)
+
+
+def peak_memory(arguments):
     command = [sys.executable, "-c", PEAK, sys.executable, "manage.py", *arguments]
     printed = []
     whole = seconds(lambda: printed.append(subprocess.check_output(command)))
     peak = int(printed[0]) / (2**20 if sys.platform == "darwin" else 2**10)
     detail = f"the whole command, start-up included, takes {whole:.2f} s"
-    yield Figure("  peak memory", f"{peak:.0f} MB", "under 200 MB", peak < 200, detail)
+    return Figure("  peak memory", f"{peak:.0f} MB", "under 200 MB", peak < 200, detail)
