@@ -16,11 +16,13 @@ from plans.domain.calls.rates import Rate
 from plans.domain.codes import Code
 from plans.domain.comparing.attribution import Causes
 from plans.domain.comparing.diff import DOWN, Difference, answer_for, diff
+from plans.domain.content import Content
 from plans.models.calls import CallHistory, call_history
 from plans.models.evidence import FollowUp
 from plans.models.plans import Plan
 from plans.models.proposals import Proposal, Status
 from plans.queries.draft_content import base_plan
+from plans.queries.planned_actual import plans_by_month
 
 FOLLOW_UP_AFTER = timedelta(days=90)
 # A downgrade older than this is the settled practice, and belongs to the periodic review.
@@ -63,7 +65,9 @@ class PublishedChange:
 
     def is_still_in(self, plan: Plan) -> bool:
         """Tell whether a plan still gives any of the lowered answers."""
-        content = plan.content
+        return self._holds_in(plan.content)
+
+    def _holds_in(self, content: Content) -> bool:
         if content.code_list.name != _edition_of(self.plan, self.plan.digest):
             return False
         return any(
@@ -78,7 +82,7 @@ class PublishedChange:
 
     @cached_property
     def results(self) -> tuple[Results, Results]:
-        """Return the changed codes' calls in the year before, and in the whole months since."""
+        """Return the changed codes' calls in the year before, and in the whole months it held."""
         by_month = self.history.by_month if self.history else {}
         called = {code for code, _ in self.history.volumes if code} if self.history else set()
         found = self._followed(_differences_on(self.plan, self.proposal, called))
@@ -91,7 +95,12 @@ class PublishedChange:
         month, first_whole = self._months()
         earliest = add_months(month, -_MONTHS_BEFORE)
         before = [pair for pair in by_month.items() if earliest <= pair[0] < month]
-        after = [pair for pair in by_month.items() if pair[0] >= first_whole]
+        since = plans_by_month(self.system, [each for each in by_month if each >= first_whole])
+        after = [
+            (each, by_month[each])
+            for each, plans in since.items()
+            if self._holds_in(plans.contents[0])
+        ]
         return Results.of(before, fits), Results.of(after, fits)
 
     @cached_property

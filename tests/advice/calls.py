@@ -1,15 +1,18 @@
 """Short ways to read and store a file of calls."""
 
+import csv
 import io
 import json
+import zipfile
 from collections import Counter
 from datetime import UTC, date
+from zoneinfo import ZoneInfo
 
 from django.core.files.uploadedfile import SimpleUploadedFile
 from django.core.management import call_command
 
 from plans.actions.calls import store_calls
-from plans.importing.calls import Options, read_calls
+from plans.importing.calls import Options, read_calls, read_files
 from plans.queries.draft_content import base_content
 from tests.advice.plans import plan
 
@@ -19,6 +22,19 @@ ONE_ZONE, TWO_ZONES = plan({}), plan({}, zones=("rural", "urban"))
 def read(data, content=ONE_ZONE, time_zone=UTC, **options):
     data = data.encode() if isinstance(data, str) else data
     return read_calls(io.BytesIO(data), content, Options(**options), time_zone)
+
+
+def zipped(members):
+    archive = io.BytesIO()
+    with zipfile.ZipFile(archive, "w", zipfile.ZIP_DEFLATED) as packing:
+        for name, text in members.items():
+            packing.writestr(name, text)
+    return archive.getvalue()
+
+
+def read_together(*texts):
+    files = [(f"File {n}", io.BytesIO(text.encode())) for n, text in enumerate(texts, 1)]
+    return read_files(files, ONE_ZONE, Options(), ZoneInfo("America/Los_Angeles"))
 
 
 def calls_by(reading, part="code"):
@@ -64,3 +80,9 @@ def upload(client, *texts, slug="county", **answers):
         given |= {f"answer:{each.name}": answers[each.name] for each in page.context["questions"]}
         page = send(stamp=page.context["stamp"], **given)
     assert page.status_code == 302, page.context["error"]
+
+
+def figures(client, name, slug="county"):
+    """The rows of one of the CSV files."""
+    text = client.get(f"/s/{slug}/calls/figures/{name}.csv").content.decode("utf-8-sig")
+    return list(csv.DictReader(io.StringIO(text)))

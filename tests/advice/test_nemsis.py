@@ -1,9 +1,5 @@
 """Outcomes from NEMSIS. The values' meanings are those of NEMSIS's own enumerations."""
 
-import io
-import zipfile
-from zoneinfo import ZoneInfo
-
 import pytest
 
 from plans.actions.evidence import confirm_interventions
@@ -11,9 +7,8 @@ from plans.domain.calls.counts import over_all_months
 from plans.domain.calls.details import details_over_all_months, rates_of, take_listed
 from plans.domain.calls.interventions import STARTING_LIST, list_as_text
 from plans.domain.errors import RuncardError
-from plans.importing.calls import Options, read_files
 from plans.models.calls import call_history
-from tests.advice.calls import ONE_ZONE, calls_by, read, run, upload
+from tests.advice.calls import calls_by, read, read_together, run, upload, zipped
 from tests.advice.reports import (
     CPR,
     IV_LINE,
@@ -33,19 +28,6 @@ def measures_of(reading):
     [(key, tally)] = over_all_months(reading.counts.items()).items()
     details = details_over_all_months(reading.details)[key]
     return rates_of(take_listed(tally, details), details)
-
-
-def zipped(members):
-    archive = io.BytesIO()
-    with zipfile.ZipFile(archive, "w", zipfile.ZIP_DEFLATED) as packing:
-        for name, text in members.items():
-            packing.writestr(name, text)
-    return archive.getvalue()
-
-
-def read_together(*texts):
-    files = [(f"File {n}", io.BytesIO(text.encode())) for n, text in enumerate(texts, 1)]
-    return read_files(files, ONE_ZONE, Options(), ZoneInfo("America/Los_Angeles"))
 
 
 @pytest.fixture
@@ -179,5 +161,7 @@ def test_the_list_counts_once_confirmed_and_only_for_calls_counted_with_it(count
     assert interventions() == UNKNOWN
     assert "add those files again" in director.get("/s/county/calls/evidence/").text
 
-    upload(signed_in(county.staff), data_set(report(1, "17A1", eProcedures_03=CPR)), overlap="replace")
+    upload(
+        signed_in(county.staff), data_set(report(1, "17A1", eProcedures_03=CPR)), overlap="replace"
+    )
     assert interventions() == NO

@@ -21,6 +21,7 @@ from plans.importing.calls.zones import Districts, Zones
 
 # Tried in this order: the unit's own time, then the call's.
 _STARTS = (r"dispatch|notified|assigned|toned|paged|e ?times 0?3", r"alarm|received|created|call")
+_AGENCY = r"district|agency|jurisdiction|first due|department|area|fdid"
 _ARRIVAL = (
     r"(?!.*(hospital|destination|dest|patient|\bed\b|\ber\b)).*(arriv|(on|at) ?scene|times 0?6)"
 )
@@ -63,7 +64,7 @@ class LayoutFinder:
         code = code_columns(sample, options, self.notes)
         self._layout = layout = Layout(code, suffix_column(sample, options, code))
         self._take("agency", self._agency(districts))
-        self._take("zone", self._zone(zones))
+        self._take("zone", self._zone(zones, districts))
         known = Columns(code[0], zone=layout.roles.get("zone"))
         taken = [*layout.code_columns, *layout.roles.values()]
         self._take("count", columns.count_column(sample, options, known, taken))
@@ -87,8 +88,7 @@ class LayoutFinder:
         sample = self._sample
         if self._options.agency_column:
             return sample.named(self._options.agency_column)
-        headed = sample.headed(r"district|agency|jurisdiction|first due|department|area|fdid")
-        fitting = [i for i in headed if any(map(districts.find, sample.cells[i]))]
+        fitting = self._naming_agencies(districts)
         if self._counting.time_zone is None:
             self.notes += [
                 f"Each fire agency is counted on every call. To count it on its own, name "
@@ -103,10 +103,16 @@ class LayoutFinder:
             raise sample.ask("agency_column", text, fitting, "None of them")
         return None
 
-    def _zone(self, zones: Zones) -> int | None:
+    def _naming_agencies(self, districts: Districts) -> list[int]:
+        headed = self._sample.headed(_AGENCY)
+        return [i for i in headed if any(map(districts.find, self._sample.cells[i]))]
+
+    def _zone(self, zones: Zones, districts: Districts) -> int | None:
         sample, options = self._sample, self._options
         if len(self._counting.content.zones) > 1 or options.zone_column:
             agency = self._layout.roles.get("agency")
+            if agency is None:
+                agency = _first(self._naming_agencies(districts), but=[])
             return columns.zone_column(sample, options, zones.find, agency)
         if unused := sample.of_kind(headings.ZONE):
             self.notes.append(f"The plan has one zone, so {sample.label(unused[0])} is not used.")
@@ -131,7 +137,8 @@ class LayoutFinder:
             return None
         is_filled = any(sample.cells[index]) or measure in (INTERVENTION, OUTCOME)
         is_in_own_words = sample.mostly(index, lambda cell: cell.casefold() in words)
-        if is_filled and not is_in_own_words:
+        says_no = any(words.get(cell.casefold()) == "no" for cell in sample.cells[index])
+        if is_filled and not is_in_own_words and not says_no:
             columns.check_marks(sample, index, self._options, counted=counted)
         return index
 
