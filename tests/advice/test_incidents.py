@@ -67,7 +67,7 @@ def test_units_are_asked_about_only_where_the_answer_matters():
     "text",
     [
         "Protocol,Level,Determinant,Suffix\n17,B,1,G\n9,E,1,\n26,O,4,",
-        "Card,Priority,Det,Suffix\n17 - Falls,Bravo,01,g\n09 - Arrest,Echo,01,\n26 - Sick,Omega,04,",
+        "Card,Priority,Det,Suffix\n17 - Falls,Bravo,01,g\n09 - CPR,Echo,01,\n26 - Sick,Omega,04,",
         "Protocol,Determinant\n17,B1G\n9,E1\n26,Ω4",
         "Suffix,Determinant,Date,Level,Protocol\nG,1,2024-03-01,B,17\n,1,2024-03-01,E,9\n"
         ",4,2024-03-01,O,26",

@@ -18,7 +18,7 @@ from plans.domain.calls.details import (
 # either beats not knowing.
 SAID_NO = {name: 1 << 2 * place for place, name in enumerate([*MEASURES, LISTED])}
 SAID_YES = {name: 3 * bit for name, bit in SAID_NO.items()}
-# A report that leaves out its drugs or procedures. Another unit's "none given" cannot answer for it.
+# A report that omits its drugs or procedures. Another unit's "none given" cannot answer for it.
 TREATMENT_NOT_RECORDED = 4 * max(SAID_NO.values())
 
 # NEMSIS element → its measure, the values that mean yes, and those that mean no.
