@@ -6,8 +6,8 @@ from plans.domain.checks.bases import beneath_key, value_key
 from plans.domain.checks.findings import Hit
 from plans.domain.codes import Code
 from plans.domain.content import Content
-from plans.domain.responses import FOLLOW, Response
-from plans.domain.rules import Rule, narrowest
+from plans.domain.responses import FIRST_RESPONSE, FOLLOW, Response
+from plans.domain.rules import EVERY_ZONE, Cell, Rule, narrowest
 from plans.domain.targets import Target
 
 
@@ -24,12 +24,35 @@ def redundant_deviations(content: Content) -> Iterator[Hit]:
 def changed_bases(content: Content, moved: Iterable[Rule]) -> Iterator[Hit]:
     """Yield hits for deviations whose base has changed, which nobody has chosen to keep."""
     for rule in moved:
-        if not _is_redundant(content, rule):
-            now = content.beneath(rule.cell)
-            was, new = _either(rule.beneath), _either(now)
-            change = "has changed" if was == new else f"was {was} and is now {new}"
-            message = f"{rule.cell.responder} has “{_label(rule)}”. The standard {change}."
-            yield from _hits(content, "deviation-base-changed", rule, message, beneath_key(now))
+        if _is_redundant(content, rule):
+            continue
+        now = content.beneath(rule.cell)
+        gone = [response for response in rule.beneath if response not in now]
+        new = [response for response in now if response not in rule.beneath]
+        message = f"{rule.cell.responder} has “{_label(rule)}”. The standard {_change(gone, new)}."
+        hits = list(_hits(content, "deviation-base-changed", rule, message, beneath_key(now)))
+        # A deviation for a whole level is named only on the codes whose standard is new.
+        yield from [hit for hit in hits if _has_standard(content, hit, new)] or hits
+
+
+def _change(gone: list[Response], new: list[Response]) -> str:
+    """Return what happened to the standard, to follow "The standard"."""
+    if _either(gone) == _either(new):
+        return "has changed"
+    if not gone:
+        return f"is now {_either(new)}"
+    if not new:
+        return f"is no longer {_either(gone)} anywhere beneath it"
+    return f"was {_either(gone)} and is now {_either(new)}"
+
+
+def _has_standard(content: Content, hit: Hit, responses: list[Response]) -> bool:
+    """Return whether first response is one of these on the hit's code, in any of its zones."""
+    if hit.code is None or hit.code.is_pattern:
+        return False
+    zone = hit.zones[0] if hit.zones else EVERY_ZONE
+    cell = Cell(FIRST_RESPONSE, zone, Target.exactly(hit.code))
+    return any(response in responses for response in content.beneath(cell))
 
 
 def _is_redundant(content: Content, rule: Rule) -> bool:
@@ -49,7 +72,7 @@ def _label(rule: Rule) -> str:
 
 
 def _either(responses: Iterable[Response]) -> str:
-    return " or ".join(dict.fromkeys(f"“{response.label}”" for response in responses)) or "not set"
+    return " or ".join(dict.fromkeys(f"“{response.label}”" for response in responses))
 
 
 def _hits(content: Content, check: str, rule: Rule, message: str, basis: str) -> Iterator[Hit]:
