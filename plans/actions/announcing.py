@@ -13,12 +13,11 @@ from plans.actions.notices import notify
 from plans.actions.proposal_steps import others
 from plans.domain.comparing.deviations import moved_beneath
 from plans.domain.comparing.diff import Difference, DifferenceGroup, diff, group_differences
-from plans.domain.layouts.flat import flat_rows
 from plans.domain.responses import AMBULANCE
 from plans.domain.targets import Target, describe_targets
 from plans.domain.times import show_instant
 from plans.models import Plan
-from plans.queries.periods import open_periods
+from plans.queries.periods import has_same_table, open_periods
 from plans.queries.plan_issues import Issue
 from plans.queries.publication import WaitingFiling
 from plans.queries.schedule import Schedule
@@ -123,7 +122,7 @@ def _consequences(act: Act, schedule: Schedule, withdrawn: list[Plan]) -> list[s
         successor = Plan.objects.of(act.system).at(plan.effective_from)
         if issue and issue.plan:
             successor = issue.plan
-        if successor and _same_table(plan, successor):
+        if successor and has_same_table(plan, successor):
             lines.append(
                 f"{plan} goes on as plan {successor.number}, with the same answers: "
                 "there is nothing to load again."
@@ -135,10 +134,6 @@ def _consequences(act: Act, schedule: Schedule, withdrawn: list[Plan]) -> list[s
             verb = "holds again" if period.is_return else "starts"
             lines.append(f"{show_instant(period.starts, act.system.tz)}: {period.plan} {verb}.")
     return lines
-
-
-def _same_table(one: Plan, other: Plan) -> bool:
-    return flat_rows(one.content) == flat_rows(other.content)
 
 
 def _tell_of_moved_ground(act: Act, issue: Issue, plan: Plan) -> None:

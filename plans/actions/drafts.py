@@ -15,7 +15,13 @@ from plans.actions.proposal_steps import move, own, require_seen, sign, tell_abo
 from plans.domain.content import Content, canonical_json
 from plans.domain.document import content_to_json
 from plans.domain.drafting.cell_edits import Editor
-from plans.domain.drafting.changes import Change, RuleChange, SettingChange, changes_between
+from plans.domain.drafting.changes import (
+    Change,
+    RuleChange,
+    SettingChange,
+    changes_between,
+    rule_value,
+)
 from plans.domain.drafting.edit_tokens import Snapshots, setting_snapshot
 from plans.domain.drafting.list_edits import additions_to, entries_in_use, with_additions
 from plans.domain.drafting.validation import check_rules, clean_setting, clean_text
@@ -97,11 +103,36 @@ def edit_cells(
             Snapshots(draft).require({cell.target for cell in values}, seen)
         editor = Editor(base, draft)
         editor.set_all(values)
-        changes = [
-            RuleChange(cell, rule.value if (rule := base.rules.get(cell)) else None, value)
-            for cell, value in editor.edits().items()
-        ]
+        edits = editor.edits()
+        changes = [RuleChange(cell, rule_value(base, cell), value) for cell, value in edits.items()]
+        if proposal and proposal.urgent:
+            as_they_are = {cell: value for cell, value in values.items() if cell not in edits}
+            changes += _taking_back(proposal, base, as_they_are)
         return store_changes(act, proposal, changes, reason)
+
+
+def _taking_back(
+    proposal: Proposal, base: Content, values: Mapping[Cell, Value | None]
+) -> list[RuleChange]:
+    """Return a change for each cell that already says this, but is scheduled to say otherwise."""
+    scheduled = _scheduled_content(proposal, base)
+    held = {entry.change.key for entry in proposal.entries()}
+    changes = []
+    for cell, value in values.items():
+        now, later = rule_value(base, cell), rule_value(scheduled, cell)
+        if later not in (now, value) and cell.key not in held:
+            changes.append(RuleChange(cell, later, now))
+    return changes
+
+
+def _scheduled_content(proposal: Proposal, base: Content) -> Content:
+    """Return the last plan that an urgent proposal goes in front of; for any other, its base."""
+    if proposal.amends or not proposal.urgent:
+        return base
+    scheduled = base_content(proposal.system)
+    if scheduled.code_list.name != base.code_list.name:
+        return base
+    return scheduled
 
 
 def edit_settings(
@@ -201,7 +232,7 @@ def bring_up_to_date(*, by: Membership, proposal: Proposal, urgent: bool | None 
         was_urgent, proposal.urgent = proposal.urgent, urgent
         base = content_beneath(proposal)
         batch = proposal.batch(entry._replace(struck="") for entry in proposal.entries())
-        if batch.edition != base.code_list.name or (
+        if not batch.fits_edition_of(base) or (
             batch.changes_edition and batch.rules_seen != base.rules_digest
         ):
             raise RuncardError(
@@ -211,8 +242,15 @@ def bring_up_to_date(*, by: Membership, proposal: Proposal, urgent: bool | None 
         if urgent != was_urgent:
             against = "the plan in force" if urgent else "the last plan scheduled"
             _edited(act, proposal, f"Now drafted against {against}")
-        stale = [c for c in batch.changes if c.value_in(base) != c.before]
-        changes = [change._replace(before=change.value_in(base)) for change in stale]
+        scheduled = _scheduled_content(proposal, base)
+        changes = []
+        for change in batch.changes:
+            replaced = change.value_in(base)
+            # What is true today may still take back a scheduled change, and must not be lost.
+            if replaced == change.after:
+                replaced = change.value_in(scheduled)
+            if replaced != change.before:
+                changes.append(change._replace(before=replaced))
         store_changes(act, proposal, changes, "Brought up to date", keep_strikes=True)
         return proposal
 

@@ -19,7 +19,7 @@ from plans.domain.timeline import AT_ONCE
 from plans.domain.times import show_instant, to_instant
 from plans.models import Plan, Proposal
 from plans.models.proposals import Source, Status
-from plans.queries.periods import current_issue, temporary_periods
+from plans.queries.periods import current_issue, has_begun, temporary_periods
 from plans.queries.publication import Publication
 
 
@@ -121,14 +121,12 @@ def end_temporary(*, by: Membership, plan: Plan, reason: str = "") -> Plan | Non
     """
     with acting(by, Permission.DECIDE) as act:
         issue = _current(act, plan)
-        first = temporary_periods(issue, act.now)[0].plan
-        began = (first.original or first).effective_from
-        if began > act.now:
-            withdraw_plan(by=by, plan=first, reason=reason or "Ended before it started")
+        if not has_begun(issue, act.now):
+            withdraw_plan(by=by, plan=issue, reason=reason or "Ended before it started")
             return None
         if _end_of(issue, act.now) <= act.now + AT_ONCE:
             raise OutOfDate(f"{plan} is already ending.")
-        return publish(by=by, publication=ending(None, reason, _endings(issue, act.now)))
+        return publish(by=by, publication=ending_now(issue, act.now, reason))
 
 
 def amendment_digest(issue: Plan, proposals: Sequence[Proposal]) -> str:
@@ -170,6 +168,11 @@ def ending(at: datetime | None, reason: str = "", withdraw: Sequence[Plan] = ())
         list_edits=False,
         reason=reason,
     )
+
+
+def ending_now(issue: Plan, now: datetime, reason: str) -> Publication:
+    """Return the publication that ends a running temporary plan at once."""
+    return ending(None, reason, _endings(issue, now))
 
 
 def _current(act: Act, plan: Plan) -> Plan:

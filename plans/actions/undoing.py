@@ -8,7 +8,7 @@ from plans.actions import drafts
 from plans.actions.acting import Act, acting
 from plans.actions.proposal_steps import fresh, require_status
 from plans.domain.content import Content
-from plans.domain.drafting.changes import Batch, Change, RuleChange, changes_between
+from plans.domain.drafting.changes import Batch, Change, RuleChange, changes_between, reverse
 from plans.domain.errors import NotAllowed, RuncardError
 from plans.domain.responses import Response
 from plans.domain.rules import EVERY_ZONE, Cell, Rule
@@ -72,8 +72,8 @@ def _without(act: Act, base: Content, proposal: Proposal) -> Content:
             f"Proposal {proposal.number} was for edition {edition}, where the same codes can "
             "mean other things. Edit the table instead."
         )
-    reverse = [change._replace(before=change.after, after=change.before) for change in own]
-    undone = with_proposal(act.system, base, Batch(0, base.code_list.name, reverse))
+    reversal = reverse(own)
+    undone = with_proposal(act.system, base, Batch(0, base.code_list.name, reversal))
     if batch.changes_edition:
         if undone.rules_digest != batch.rules_seen:
             raise RuncardError(
@@ -81,11 +81,11 @@ def _without(act: Act, base: Content, proposal: Proposal) -> Content:
                 "upgrade, which carries those changes over."
             )
         return undone
-    return _with_later_answers(act, base, undone, reverse, proposal)
+    return _with_later_answers(act, base, undone, reversal, proposal)
 
 
 def _with_later_answers(
-    act: Act, base: Content, undone: Content, reverse: list[Change], proposal: Proposal
+    act: Act, base: Content, undone: Content, reversal: list[Change], proposal: Proposal
 ) -> Content:
     """Return `undone`, with a rule for each answer that a later proposal signed and would lose.
 
@@ -95,7 +95,7 @@ def _with_later_answers(
     published = act.system.proposals.filter(status=Status.PUBLISHED, plans__effective_until=None)
     later = published.filter(approval__gt=proposal.approval_id).distinct()
     signatures = [reader.of_proposal(each) for each in later]
-    targets = targets_reached(reverse, [base, undone], signatures)
+    targets = targets_reached(reversal, [base, undone], signatures)
     # Broadest first, and first response before its followers: one rule may keep many answers.
     places = [place for place, _, _ in answers_at(targets, base.zones, base, undone)]
     for place in sorted(places, key=lambda cell: (cell.is_override, len(chain(cell.target)))):

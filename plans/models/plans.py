@@ -44,6 +44,10 @@ class PlanQuerySet(models.QuerySet["Plan"]):
     def regular(self) -> "PlanQuerySet":
         return self.filter(effective_until=None)
 
+    def issues_of(self, plan: "Plan") -> "PlanQuerySet":
+        """Return the plan's first issue, and every reissue and amendment of it."""
+        return self.filter(Q(pk=plan.original_key) | Q(original=plan.original_key))
+
     def at(self, instant: datetime) -> "Plan | None":
         """Return the plan in force, as plans.domain.timeline.in_force does, in one query."""
         running = Q(effective_until=None) | Q(effective_until__gt=instant)

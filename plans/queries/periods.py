@@ -3,6 +3,7 @@
 from datetime import datetime
 
 from agencies.models import System
+from plans.domain.layouts.flat import flat_rows
 from plans.domain.timeline import AT_ONCE, Period, periods
 from plans.models import Plan
 
@@ -29,3 +30,19 @@ def current_issue(plan: Plan, now: datetime) -> Plan | None:
     if at_once:
         return at_once[-1].plan
     return left[0].plan if left else None
+
+
+def has_begun(issue: Plan, now: datetime) -> bool:
+    """Tell whether a temporary plan has started, with this issue or an earlier one."""
+    return (
+        Plan.objects.of(issue.system)
+        .live()
+        .issues_of(issue)
+        .filter(effective_from__lte=now)
+        .exists()
+    )
+
+
+def has_same_table(one: Plan, other: Plan) -> bool:
+    """Tell whether CAD would load the same rows for both plans."""
+    return flat_rows(one.content) == flat_rows(other.content)

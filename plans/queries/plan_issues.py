@@ -7,6 +7,7 @@ from functools import cached_property
 
 from plans.domain.content import Content, canonical_json, digest_of
 from plans.domain.drafting.changes import Batch, Conflict, ConflictError
+from plans.domain.errors import RuncardError
 from plans.domain.signing.check import Departure
 from plans.domain.signing.signatures import Signature, signature_over
 from plans.domain.signing.wording import DepartureGroup, group_departures
@@ -132,6 +133,14 @@ class StopError(ConflictError):
     @property
     def digest(self) -> str:
         return digest_of_stops(self.stops)
+
+
+class TemporaryOverlapError(RuncardError):
+    """Two temporary plans would be in force at once. `other` is the one already published."""
+
+    def __init__(self, message: str, other: Plan | None = None) -> None:
+        super().__init__(message)
+        self.other = other
 
 
 class TemporaryConflictError(StopError):

@@ -28,6 +28,7 @@ from plans.queries.plan_issues import (
     Stop,
     StopError,
     TemporaryConflictError,
+    TemporaryOverlapError,
     digest_of_stops,
 )
 from plans.queries.signed_answers import SignatureReader
@@ -143,15 +144,21 @@ class Schedule:
         by_plan: dict[int | None, list[Issue]] = defaultdict(list)
         for issue in issues:
             by_plan[issue.original].append(issue)
-        spans = sorted(self._span(held) for held in by_plan.values())
-        for (_, ends), (starts, _) in pairwise(spans):
-            if starts < ends:
-                raise RuncardError(
-                    f"Two temporary plans would be in force at {self._when(starts)}. "
-                    "Amend the first one, or let one end before the other starts."
-                )
+        for first, second in pairwise(sorted(by_plan.values(), key=self._span)):
+            self._require_apart(first, second)
         for held in by_plan.values():
             self._cover(held)
+
+    def _require_apart(self, first: list[Issue], second: list[Issue]) -> None:
+        (_, ends), (starts, _) = self._span(first), self._span(second)
+        if starts >= ends:
+            return
+        other = second if self.new in first else first
+        raise TemporaryOverlapError(
+            f"Two temporary plans would be in force at {self._when(starts)}. "
+            "Amend the first one, or let one end before the other starts.",
+            other[0].plan,
+        )
 
     def _terms(self, issues: list[Issue]) -> list[Issue]:
         """Return the issues that say what a temporary plan is: its first, and each amendment."""
@@ -287,13 +294,10 @@ class Schedule:
                 "way to one. Say which holds, or end it early."
             )
         old = issue.repeats.plan if issue.repeats else None
-        way_on = "propose again what it should still change"
-        if not blocked:
-            way_on = "sign its answers as they would be"
-        return (
-            f"{old}, scheduled for {when}, cannot be reissued as it was signed. "
-            f"Withdraw it{', and' if blocked else ', or'} {way_on}."
-        )
+        lead = f"{old}, scheduled for {when}, cannot be reissued as it was signed."
+        if blocked:
+            return f"{lead} Withdraw it, and propose again what it should still change."
+        return f"{lead} Withdraw it, or sign its answers as they would be."
 
 
 def _last_started(issues: Sequence[Issue], instant: datetime) -> Issue | None:

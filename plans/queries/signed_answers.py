@@ -5,9 +5,14 @@ from dataclasses import replace
 from functools import cached_property
 
 from agencies.models import System
-from plans.domain.drafting.changes import Batch
+from plans.domain.drafting.changes import Batch, reverse
 from plans.domain.errors import RuncardError
-from plans.domain.signing.signatures import Signature, read_signature, signature_for
+from plans.domain.signing.signatures import (
+    Signature,
+    read_signature,
+    signature_for,
+    with_confirmations,
+)
 from plans.domain.timeline import in_force, precedence
 from plans.models import AuditEvent, Plan, Proposal
 from plans.models.proposals import load_entries
@@ -31,7 +36,14 @@ def signed_batches(proposals: Sequence[Proposal]) -> list[Batch]:
 def signature_on(plan: Plan | None, proposal: Proposal, batch: Batch) -> Signature:
     """Return the answers that a reader of the proposal is shown while it lies on this plan."""
     before = brought_up_to_date(proposal.system, plan.content if plan else None)
-    return signature_for(before, with_proposal(proposal.system, before, batch), batch.changes)
+    after = with_proposal(proposal.system, before, batch)
+    signature = signature_for(before, after, batch.changes)
+    # An urgent proposal that takes back a scheduled change signs for the answers as they are now.
+    taken_back = [change for change in batch.changes if change.value_in(before) == change.after]
+    if not (proposal.urgent and taken_back):
+        return signature
+    otherwise = with_proposal(proposal.system, after, Batch(0, batch.edition, reverse(taken_back)))
+    return with_confirmations(signature, after, otherwise)
 
 
 class SignatureReader:

@@ -293,6 +293,10 @@ def test_the_lookup_command(county, capsys):
         "only_if": None,
         "note": "",
         "source": "override",
+        "units": [],
+        "cad_plan": None,
+        "handed_to": None,
+        "target_minutes": None,
         "rule": "SOUTH|urban|17A02",
         "proposal": 2,
     }

@@ -12,6 +12,7 @@ from plans.domain.rules import Cell, Rule, cell_order
 from plans.domain.settings import (
     DEFAULT_ZONE,
     EDITION,
+    POLICY,
     STANDING_UNITS,
     CodeLists,
     describe_setting,
@@ -21,6 +22,12 @@ from plans.domain.settings import (
     setting_title,
     with_setting,
 )
+
+
+def rule_value(content: Content, cell: Cell) -> Value | None:
+    """Return what the plan's rule for exactly this cell says, if it has one."""
+    rule = content.rules.get(cell)
+    return rule.value if rule else None
 
 
 class RuleChange(NamedTuple):
@@ -40,8 +47,7 @@ class RuleChange(NamedTuple):
         return describe_value(value)
 
     def value_in(self, content: Content) -> Value | None:
-        rule = content.rules.get(self.cell)
-        return rule.value if rule else None
+        return rule_value(content, self.cell)
 
     def to_json(self) -> list[Any]:
         return [self.key, value_to_json(self.before), value_to_json(self.after)]
@@ -86,6 +92,12 @@ class Batch:
     def changes_edition(self) -> bool:
         return any(isinstance(c, SettingChange) and c.key == EDITION for c in self.changes)
 
+    def fits_edition_of(self, content: Content) -> bool:
+        """Tell whether its codes mean in this plan what they meant. Policy text names no code."""
+        if self.edition == content.code_list.name:
+            return True
+        return self.additions is None and [change.key for change in self.changes] == [POLICY]
+
 
 class Conflict(NamedTuple):
     proposal: int
@@ -108,7 +120,7 @@ def stale_changes(base: Content, batch: Batch) -> list[Conflict]:
     """Return the conflicts where the proposal's "before" is no longer true of the plan."""
     number = batch.number
     found = _stale_edition(base, batch)
-    if batch.edition != base.code_list.name:
+    if not batch.fits_edition_of(base):
         return found
     for change in batch.changes:
         now: Any = change.value_in(base)
@@ -124,7 +136,7 @@ def stale_changes(base: Content, batch: Batch) -> list[Conflict]:
 
 
 def _stale_edition(base: Content, batch: Batch) -> list[Conflict]:
-    if batch.edition != base.code_list.name:
+    if not batch.fits_edition_of(base):
         message = (
             f"Proposal {batch.number} was drafted for edition {batch.edition}, but the plan uses "
             f"{base.code_list.name}, where the same codes can mean other things."
@@ -240,6 +252,11 @@ def changes_between(old: Content, new: Content) -> list[Change]:
         if was is None or was.value != rule.value:
             rules.append(RuleChange(cell, was.value if was else None, rule.value))
     return found + in_order(rules)
+
+
+def reverse(changes: Iterable[Change]) -> list[Change]:
+    """Return the changes that take these back."""
+    return [change._replace(before=change.after, after=change.before) for change in changes]
 
 
 def entries_needed(changes: Iterable[Change]) -> set[EntryKey]:

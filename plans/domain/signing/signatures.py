@@ -7,7 +7,7 @@ every well-formed code, listed or not. A setting's name is a place too.
 
 import json
 from collections.abc import Collection, Hashable, Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
 from plans.domain.codes import ANY_OTHER, ANY_SUFFIX, Code
@@ -41,12 +41,19 @@ class Sent(NamedTuple):
     @property
     def meaning(self) -> str:
         """Return what the priority means here, in words."""
-        words = [f"handed to {self.handed_to}" if self.handed_to else MODES[self.mode]]
-        if self.handed_to and self.mode != NONE:
-            words.insert(0, MODES[self.mode])
+        if self.handed_to and self.mode == NONE:
+            return ", ".join(self.terms)
+        return ", ".join([MODES[self.mode], *self.terms])
+
+    @property
+    def terms(self) -> list[str]:
+        """Return the priority's hand-off and time target, in words."""
+        words = []
+        if self.handed_to:
+            words.append(f"handed to {self.handed_to}")
         if self.target_minutes is not None:
             words.append(f"within {self.target_minutes:g} min")
-        return ", ".join(words)
+        return words
 
     def to_json(self) -> dict[str, Any]:
         return {**self._asdict(), "response": self.response.to_json()}
@@ -113,6 +120,16 @@ def signature_for(before: Content, after: Content, changes: Sequence[Change]) ->
             answers[place.target][place.zone, place.responder] = move
     settings = {c.key: Move(c.before, c.after) for c in changes if isinstance(c, SettingChange)}
     return _signature(after, answers, settings)
+
+
+def with_confirmations(signature: Signature, after: Content, otherwise: Content) -> Signature:
+    """Return the signature, also covering answers that it keeps from becoming `otherwise`'s."""
+    answers = {target: dict(moves) for target, moves in signature.answers.items()}
+    for place, kept, other in answers_at(answers, [EVERY_ZONE, *after.zones], after, otherwise):
+        sent = Sent.of(kept)
+        if sent != Sent.of(other):
+            answers[place.target].setdefault((place.zone, place.responder), Move(sent, sent))
+    return replace(signature, answers=answers)
 
 
 def signature_over(moves: Mapping[Place, Move], before: Content, after: Content) -> Signature:

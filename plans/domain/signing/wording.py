@@ -50,11 +50,13 @@ class DepartureGroup(NamedTuple):
             return f"it would change from “{was}” to “{will_be}”, which nobody has signed."
         saw, signed = map(self.describe, departure.signed)
         signer, rival = _signer(departure.proposal), _signer(departure.rival)
+        if departure.kind == Kind.REPLACES_ANOTHER and saw == signed:
+            return f"{signer} keeps “{signed}”, but the plan now says “{was}”."
         if departure.kind == Kind.REPLACES_ANOTHER:
             return f"{signer} replaces “{saw}” with “{signed}”, but the plan now says “{was}”."
         if departure.kind == Kind.UNDOES_A_LATER_ONE:
             return f"{signer}, signed last, says “{signed}”, but {rival} would make it “{will_be}”."
-        if departure.rival:
+        if departure.rival and departure.rival != departure.proposal:
             return f"{signer} says “{signed}” and {rival} says “{will_be}”."
         return f"{signer} was signed as “{signed}”, but it would be “{will_be}”."
 
@@ -64,9 +66,9 @@ class DepartureGroup(NamedTuple):
         if isinstance(departure.place, str):
             return describe_setting(departure.place, value)
         others: list[Sent] = [*departure.actual, *(departure.signed or ())]
-        if any(other.response == value.response and other != value for other in others):
+        if any(other.response == value.response and other.mode != value.mode for other in others):
             return f"{value.response}: {value.meaning}"
-        return str(value.response)
+        return ", ".join([str(value.response), *value.terms])
 
     def __str__(self) -> str:
         return f"{self.title}: {self.sentence}"

@@ -1,9 +1,10 @@
 """Publishing in three steps: choose, preview, confirm. The choices travel in the query."""
 
+from functools import partial
 from typing import Any
 
 from django.contrib import messages
-from django.http import HttpRequest, HttpResponse
+from django.http import HttpRequest, HttpResponse, QueryDict
 from django.shortcuts import redirect, render
 from django.urls import reverse
 
@@ -15,11 +16,11 @@ from plans.domain.comparing.summaries import list_changes
 from plans.domain.drafting.list_edits import with_entries
 from plans.domain.errors import RuncardError
 from plans.domain.times import show_instant
-from plans.models import Plan
+from plans.models import Plan, Proposal
 from plans.models.proposals import Status
 from plans.queries.draft_content import base_plan
 from plans.queries.plan_contents import waiting_list_edits
-from plans.queries.plan_issues import StopError, TemporaryConflictError
+from plans.queries.plan_issues import StopError, TemporaryConflictError, TemporaryOverlapError
 from plans.queries.publication import Preview, Publication, can_run_again, preview_publication
 from plans.views.access import status_of, system_view
 from plans.views.plans.consequences import Consequences
@@ -27,7 +28,7 @@ from plans.views.plans.differences import Comparison
 from plans.views.plans.forms import AT_ONCE, ENDS, PublishForm, query_for
 from plans.views.plans.list_edit_rows import list_edit_rows
 from plans.views.plans.states import Timeline
-from plans.views.plans.stops import StopView, changed_query
+from plans.views.plans.ways_on import OverlapView, PublishingStopView, changed_query
 
 
 def preview_url(system: System, publication: Publication) -> str:
@@ -44,25 +45,45 @@ def unpublished_lists(system: System) -> list[str]:
     return list_changes(plan.content, with_entries(plan.content, edits)) if edits else []
 
 
-def _form(request: HttpRequest, member: Membership, *, bound: bool = True) -> PublishForm:
-    timeline = Timeline(member.system)
-    proposals = member.system.proposals.select_related("approval", "agency").order_by("number")
-    approved = list(proposals.filter(status=Status.APPROVED))
-    if bound:
-        asked = request.GET.getlist("proposals")
-        published = proposals.filter(status=Status.PUBLISHED, plans__effective_until__isnull=False)
-        again = [each for each in published.distinct() if str(each.number) in asked]
-        approved += [each for each in again if can_run_again(each, timeline.now)]
-        return PublishForm(request.GET, timeline, approved)
-    regular = [each for each in approved if not (each.filed or each.amends_id)]
-    initial: dict[str, Any] = {"proposals": [proposal.number for proposal in regular]}
-    if "urgent" in request.GET:
-        initial = {"proposals": request.GET.getlist("urgent"), "when": AT_ONCE}
-    elif "end" in request.GET:
+def _approved(system: System) -> list[Proposal]:
+    approved = system.proposals.filter(status=Status.APPROVED).order_by("number")
+    return list(approved.select_related("approval", "agency"))
+
+
+def _bound_form(timeline: Timeline, query: QueryDict) -> PublishForm:
+    """Return the form for a query, which may also ask to run a past temporary plan again."""
+    system, asked = timeline.system, query.getlist("proposals")
+    ran = system.proposals.filter(status=Status.PUBLISHED, plans__effective_until__isnull=False)
+    again = [each for each in ran.distinct().order_by("number") if str(each.number) in asked]
+    offered = _approved(system) + [each for each in again if can_run_again(each, timeline.now)]
+    return PublishForm(query, timeline, offered)
+
+
+def _new_form(timeline: Timeline, query: QueryDict) -> PublishForm:
+    """Return the form with what the director most likely came to publish."""
+    approved = _approved(timeline.system)
+    regular = [each.number for each in approved if not (each.filed or each.amends_id)]
+    amendments = [each.number for each in approved if each.amends_id]
+    initial: dict[str, Any] = {"proposals": regular}
+    if "urgent" in query:
+        initial = {"proposals": query.getlist("urgent"), "when": AT_ONCE}
+    elif "end" in query:
         initial = {"overlap": ENDS, "when": AT_ONCE}
-    elif not regular and (amendments := [each.number for each in approved if each.amends_id]):
+    elif amendments and not regular:
         initial = {"proposals": amendments, "when": AT_ONCE}
     return PublishForm(None, timeline, approved, initial=initial)
+
+
+def _goes_through(timeline: Timeline, query: QueryDict) -> bool:
+    """Tell whether the publication in a query could be confirmed."""
+    form = _bound_form(timeline, query)
+    if not form.is_valid():
+        return False
+    try:
+        preview_publication(timeline.system, form.publication())
+    except RuncardError:
+        return False
+    return True
 
 
 def _typed_reason(request: HttpRequest) -> str:
@@ -81,9 +102,12 @@ def _choose(
         "lists": unpublished_lists(system),
         "reason": _typed_reason(request),
     }
+    address = reverse("publish_preview", args=[system.slug])
     if isinstance(error, StopError):
-        address = reverse("publish_preview", args=[system.slug])
-        context["stop"] = StopView(error, form.timeline, address, request.GET)
+        tried = partial(_goes_through, form.timeline)
+        context["stop"] = PublishingStopView(error, form.timeline, address, request.GET, tried)
+    elif isinstance(error, TemporaryOverlapError):
+        context["overlap"] = OverlapView(error, form.timeline, address, request.GET)
     else:
         context["error"] = error
     return render(request, "plans/publish.html", context, status=status)
@@ -91,7 +115,8 @@ def _choose(
 
 @system_view(Permission.DECIDE)
 def choose(request: HttpRequest, member: Membership) -> HttpResponse:
-    return _choose(request, _form(request, member, bound="when" in request.GET))
+    make_form = _bound_form if "when" in request.GET else _new_form
+    return _choose(request, make_form(Timeline(member.system), request.GET))
 
 
 @system_view(Permission.DECIDE)
@@ -105,7 +130,7 @@ def _preview(
     request: HttpRequest, member: Membership, refusal: RuncardError | None = None
 ) -> HttpResponse:
     status = status_of(refusal) if refusal else 200
-    form = _form(request, member)
+    form = _bound_form(Timeline(member.system), request.GET)
     if not form.is_valid():
         return _choose(request, form, status=status)
     publication = form.publication()
@@ -157,7 +182,7 @@ def confirm(request: HttpRequest, member: Membership) -> HttpResponse:
     if request.method != "POST":
         url = reverse("publish_preview", args=[member.system.slug])
         return redirect(f"{url}?{request.GET.urlencode()}")
-    form = _form(request, member)
+    form = _bound_form(Timeline(member.system), request.GET)
     if not form.is_valid():
         return _choose(request, form, status=400)
     publication = form.publication(request.POST.get("reason", ""))

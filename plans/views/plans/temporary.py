@@ -15,8 +15,9 @@ from plans.actions import temporary_plans
 from plans.domain.errors import RuncardError
 from plans.exporting.catalogue import find_plan
 from plans.models import Plan
-from plans.queries.periods import current_issue
+from plans.queries.periods import current_issue, has_begun
 from plans.queries.plan_issues import StopError
+from plans.queries.publication import preview_publication
 from plans.views.access import reported, status_of, system_view
 from plans.views.plans.amend_form import AmendForm
 from plans.views.plans.differences import Comparison
@@ -95,8 +96,10 @@ def draft(request: HttpRequest, member: Membership, number: int) -> HttpResponse
 def end(request: HttpRequest, member: Membership, number: int) -> HttpResponse:
     plan = find_plan(member.system, number)
     issue = current_issue(plan, timezone.now())
-    if issue is None or issue.base is None:
+    if issue is None:
         return _over(request, plan)
+    if request.method == "GET" and not has_begun(issue, timezone.now()):
+        return redirect("plan_withdraw_preview", member.system.slug, issue.number)
     reason = request.POST.get("reason", "")
     context: dict[str, Any] = {"plan": issue, "reason": reason}
     status = 200
@@ -109,5 +112,14 @@ def end(request: HttpRequest, member: Membership, number: int) -> HttpResponse:
             fate = "ends within a few seconds" if regular else "is withdrawn"
             messages.success(request, f"{issue} {fate}. The regular plan holds.")
             return redirect("plans", member.system.slug)
-    context["comparison"] = Comparison(issue.content, issue.base.content, request.GET)
+    publication = temporary_plans.ending_now(issue, timezone.now(), reason)
+    try:
+        preview = preview_publication(member.system, publication)
+    except StopError:
+        return redirect(preview_url(member.system, publication))
+    except RuncardError as error:
+        messages.error(request, str(error))
+        return redirect(issue)
+    context["filings"] = preview.issue.proposals
+    context["comparison"] = Comparison(issue.content, preview.issue.content, request.GET)
     return render(request, "plans/end.html", context, status=status)

@@ -7,17 +7,18 @@ from typing import Any
 from django.contrib import messages
 from django.core.paginator import Paginator
 from django.http import HttpRequest, HttpResponse
-from django.shortcuts import redirect, render
+from django.shortcuts import get_object_or_404, redirect, render
 
 from agencies.models import Membership
 from agencies.roles import Permission
-from plans.actions import proposal_forms, publishing
+from plans.actions import proposal_forms, publishing, undoing
 from plans.domain.errors import RuncardError
 from plans.domain.timeline import precedence
 from plans.exporting.catalogue import find_plan
 from plans.models import AuditEvent, Plan, Proposal
 from plans.models.proposals import Status
 from plans.models.signatures import SignedAnswers
+from plans.queries.periods import has_same_table
 from plans.views.access import reported, status_of, system_view
 from plans.views.plans.differences import Comparison
 from plans.views.plans.forms import PeriodicReviewForm, in_a_year
@@ -68,6 +69,8 @@ def show_plan(
         "original": original,
         "ended": ended,
         "successor": successor,
+        "is_same_as_successor": successor and has_same_table(plan, successor),
+        "can_undo": _can_undo(member, plan, timeline),
         "comparison": Comparison(base.content, plan.content, request.GET) if base else None,
         "approvals": [document.approvals[n] for n in document.proposals],
         "earlier": [a for n, a in document.approvals.items() if n not in document.proposals],
@@ -84,6 +87,13 @@ def show_plan(
         "review_form": PeriodicReviewForm(initial={"next_review": in_a_year()}),
     }
     return render(request, "plans/plan.html", context | extra, status=status)
+
+
+def _can_undo(member: Membership, plan: Plan, timeline: Timeline) -> bool:
+    """Tell whether the page offers to undo the plan's proposals. A first plan has no earlier."""
+    if not member.may(Permission.DRAFT) or plan.withdrawn_at or plan.base_id is None:
+        return False
+    return not plan.is_temporary or plan in timeline.unfinished_temporary
 
 
 def _signed_at_stops(plan: Plan) -> list[tuple[AuditEvent, list[str]]]:
@@ -121,3 +131,16 @@ def restore(request: HttpRequest, member: Membership, number: int) -> HttpRespon
         )
         return redirect(proposal)
     return redirect(plan)
+
+
+@system_view(Permission.DRAFT, "POST")
+def undo(request: HttpRequest, member: Membership, number: int) -> HttpResponse:
+    """Draft the reverse of the published proposal with this number."""
+    proposal = get_object_or_404(Proposal.objects.visible_to(member), number=number)
+    with reported(request):
+        draft = undoing.undo_proposal(by=member, proposal=proposal)
+        messages.success(
+            request, f"This would undo proposal {number}. Nothing has changed for dispatch yet."
+        )
+        return redirect(draft)
+    return redirect(proposal)

@@ -12,6 +12,7 @@ urlpatterns = [
     path("plans/<int:number>/end/", temporary.end, name="plan_end"),
     path("plans/<int:number>/review/", timeline.review, name="plan_review"),
     path("plans/<int:number>/restore/", timeline.restore, name="plan_restore"),
+    path("plans/undo/<int:number>/", timeline.undo, name="undo_published"),
     path("publish/", publish.choose, name="publish"),
     path("publish/preview/", publish.preview, name="publish_preview"),
     path("publish/confirm/", publish.confirm, name="publish_confirm"),

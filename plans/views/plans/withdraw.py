@@ -23,8 +23,8 @@ from plans.views.plans.consequences import Consequences
 from plans.views.plans.differences import Comparison
 from plans.views.plans.forms import WithdrawForm
 from plans.views.plans.states import Timeline
-from plans.views.plans.stops import StopView
 from plans.views.plans.timeline import show_plan
+from plans.views.plans.ways_on import StopView
 
 
 def _choices(request: HttpRequest, member: Membership) -> WithdrawForm:
