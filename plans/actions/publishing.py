@@ -19,7 +19,7 @@ from plans.domain.errors import OutOfDate, RuncardError
 from plans.domain.rules import Cell
 from plans.domain.signing.signatures import write_signature
 from plans.domain.timeline import AT_ONCE
-from plans.domain.times import show_instant
+from plans.domain.times import show_date, show_instant
 from plans.models import AuditHead, PeriodicReview, Plan, Proposal
 from plans.models.plans import next_plan_number
 from plans.models.proposals import Status
@@ -113,7 +113,7 @@ def withdraw_plan(
 
 
 def record_review(*, by: Membership, plan: Plan, next_review: date, note: str) -> PeriodicReview:
-    """Record a periodic review of the regular plan in force that changes nothing."""
+    """Record a periodic review of the regular plan in force. It changes no answer."""
     with acting(by, Permission.DECIDE) as act:
         if plan != Plan.objects.of(act.system).regular().at(act.now):
             raise OutOfDate(f"{plan} is not the regular plan in force, so nothing was done.")
@@ -121,7 +121,7 @@ def record_review(*, by: Membership, plan: Plan, next_review: date, note: str) -
             raise RuncardError("The next review date must be in the future.")
         note = clean_text(note, "A note on what was reviewed", required=True)
         review = plan.reviews.create(by=act.member, at=act.now, note=note, next_review=next_review)
-        summary = f"Reviewed plan {plan.number} with no change; next review {next_review}"
+        summary = f"Reviewed plan {plan.number}; next review {show_date(next_review)}"
         act.record("plan.reviewed", summary, reason=note, plan=plan)
         return review
 

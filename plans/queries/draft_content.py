@@ -27,6 +27,7 @@ from plans.models.plans import Plan
 from plans.models.proposals import Proposal, Status
 from plans.models.vocabulary import Priority, Term
 from plans.queries.periods import current_issue
+from plans.queries.plan_identity import shared
 from plans.queries.retired_districts import without_retired_districts
 
 
@@ -90,7 +91,9 @@ def brought_up_to_date(system: System, published: Content | None) -> Content:
     codes = replace(codes, determinants={**retired_call_types, **codes.determinants})
     new = replace(_with_todays_lists(system, old, in_use), code_list=codes)
     # The published object has its answers worked out already.
-    return old if new == old else new
+    if new == old:
+        return old
+    return shared(new)
 
 
 def _with_todays_lists(system: System, old: Content, kept: Collection[EntryKey]) -> Content:
@@ -152,7 +155,9 @@ def with_proposal(system: System, content: Content, batch: Batch) -> Content:
     content = with_additions(content, batch.additions)
     content = with_needed_entries(system, content, entries_needed(batch.changes))
     after = overlay(content, batch, code_lists_of(system))
-    return without_retired_districts(system, content, after)
+    if after is content:
+        return content
+    return shared(without_retired_districts(system, content, after))
 
 
 def with_entries_in_use(system: System, content: Content) -> Content:

@@ -45,4 +45,4 @@ def has_begun(issue: Plan, now: datetime) -> bool:
 
 def has_same_table(one: Plan, other: Plan) -> bool:
     """Tell whether CAD would load the same rows for both plans."""
-    return flat_rows(one.content) == flat_rows(other.content)
+    return list(flat_rows(one.content)) == list(flat_rows(other.content))

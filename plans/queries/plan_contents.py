@@ -23,25 +23,23 @@ from plans.domain.drafting.list_edits import (
 )
 from plans.models import Proposal
 from plans.queries.draft_content import (
-    brought_up_to_date,
     code_lists_of,
     with_entries_in_use,
     with_needed_entries,
 )
+from plans.queries.plan_identity import shared
 from plans.queries.plan_issues import Issue
 from plans.queries.retired_districts import without_retired_districts
 
 
-def waiting_list_edits(system: System, base: Content, later: Iterable[Proposal]) -> list[ListEdit]:
+def waiting_list_edits(base: Content, today: Content, later: Iterable[Proposal]) -> list[ListEdit]:
     """Return staff's list edits since `base`. What `later` proposals bring waits for them."""
     brought = _brought_by(later)
-    edits = list_edits(base, brought_up_to_date(system, base))
-    return [edit for edit in edits if edit.key not in brought]
+    return [edit for edit in list_edits(base, today) if edit.key not in brought]
 
 
-def with_list_edits(system: System, base: Content, edits: Sequence[ListEdit]) -> Content:
+def with_list_edits(base: Content, today: Content, edits: Sequence[ListEdit]) -> Content:
     """Return the plan with these of today's list edits, in the order of the system's lists."""
-    today = brought_up_to_date(system, base)
     taken = {edit.key for edit in edits}
     left_out = [edit for edit in list_edits(base, today) if edit.key not in taken]
     if left_out and not edits:
@@ -113,7 +111,7 @@ def with_proposals(system: System, start: Content, issue: Issue) -> Content:
     leaving = combined.agencies.keys() - trimmed.agencies.keys()
     if issue.repeats and leaving & issue.repeats.content.agencies.keys():
         trimmed = combined
-    return with_entries_in_use(system, trimmed)
+    return shared(with_entries_in_use(system, trimmed))
 
 
 def _layered(issue: Issue) -> list[Batch]:

@@ -130,13 +130,14 @@ class Schedule:
         if issue.repeats:
             return plan_contents.start_of_temporary(base.content, issue.repeats)
         later = [p for each in self._kept if each.starts > issue.starts for p in each.proposals]
+        today = brought_up_to_date(self.system, base.content)
         self.list_edits = plan_contents.waiting_list_edits(
-            self.system, base.content, [*later, *self._gone]
+            base.content, today, [*later, *self._gone]
         )
         if self._without_edits is None:
             return base.content
         taken = [edit for edit in self.list_edits if str(edit.key) not in self._without_edits]
-        return plan_contents.with_list_edits(self.system, base.content, taken)
+        return plan_contents.with_list_edits(base.content, today, taken)
 
     # Temporary plans
 

@@ -11,7 +11,10 @@ from typing import NamedTuple
 
 from plans.domain.content import Content
 from plans.domain.drafting.changes import Change
+from plans.domain.modes import MODE_RANK
 from plans.domain.resolution import UNDECIDED
+from plans.domain.responses import FIRST_RESPONSE
+from plans.domain.rules import Cell
 from plans.domain.signing.signatures import (
     Move,
     Place,
@@ -92,7 +95,7 @@ class Takeover:
         if not changes and _puts_back(last, place):
             return None
         for signature, move in _not_superseded(own):
-            if move.after != actual.after:
+            if move.after != actual.after and not _stays_hotter(last, signature, place, actual):
                 rivals = (
                     each.signature.proposal for each in own if each.move.after == actual.after
                 )
@@ -134,6 +137,20 @@ def _not_superseded(signed: list[_Signed]) -> Iterator[_Signed]:
             for later in signed[position:]
         ):
             yield each
+
+
+def _stays_hotter(last: _Signed, earlier: Signature, place: Place, actual: Move) -> bool:
+    """Tell whether a district's later deviation holds, and only spares it a colder standard.
+
+    The earlier signature then covered the district merely as one that follows first response.
+    """
+    if not (isinstance(place, Cell) and place.is_override) or last.move != actual:
+        return False
+    standard = place._replace(responder=FIRST_RESPONSE)
+    followed = earlier.at(standard)
+    if followed is None or followed != earlier.at(place) or last.signature.at(standard):
+        return False
+    return MODE_RANK[actual.after.mode] > MODE_RANK[followed.after.mode]
 
 
 def _puts_back(signed: _Signed, place: Place) -> bool:

@@ -36,6 +36,7 @@ from plans.domain.content import Content, Policy
 from plans.domain.drafting.changes import SettingChange, changes_between
 from plans.domain.responses import FIRST_RESPONSE, responder_name
 from plans.domain.settings import DEFAULT_ZONE, EDITION, POLICY
+from plans.queries.remembering import remembered
 
 PER_PAGE = 50
 # A summary spells out this many kinds of change for each agency.
@@ -49,6 +50,9 @@ _REDLINE = {
     "added": f"<ins>{_SPOKEN % 'added'}</ins>",
     "skipped": '<details><summary class="muted small">Unchanged text</summary>{}</details>',
 }
+
+
+_differences = remembered(objects=2)(diff)
 
 
 class Search:
@@ -204,7 +208,7 @@ class Comparison:
     @cached_property
     def differences(self) -> list[Difference]:
         if not self.is_first:
-            return diff(self.before, self.after)
+            return _differences(self.before, self.after)
         # With no direction to sort by, a first plan reads in the order of the table.
         nothing = Content(zones=self.after.zones, default_zone=self.after.default_zone)
         return [d._replace(direction=OTHER) for d in diff(nothing, self.after)]

@@ -13,13 +13,11 @@ from agencies.reauthentication import reauthenticated
 from agencies.roles import Permission
 from plans.actions import publishing
 from plans.domain.comparing.summaries import list_changes
-from plans.domain.drafting.list_edits import with_entries
 from plans.domain.errors import RuncardError
 from plans.domain.times import show_instant
 from plans.models import Plan, Proposal
 from plans.models.proposals import Status
-from plans.queries.draft_content import base_plan
-from plans.queries.plan_contents import waiting_list_edits
+from plans.queries.draft_content import base_plan, brought_up_to_date
 from plans.queries.plan_issues import StopError, TemporaryConflictError, TemporaryOverlapError
 from plans.queries.publication import Preview, Publication, can_run_again, preview_publication
 from plans.views.access import status_of, system_view
@@ -41,8 +39,10 @@ def unpublished_lists(system: System) -> list[str]:
     plan = base_plan(system)
     if plan is None:
         return []
-    edits = {edit.key: edit.after for edit in waiting_list_edits(system, plan.content, ())}
-    return list_changes(plan.content, with_entries(plan.content, edits)) if edits else []
+    today = brought_up_to_date(system, plan.content)
+    if today is plan.content:
+        return []
+    return list_changes(plan.content, today)
 
 
 def _approved(system: System) -> list[Proposal]:

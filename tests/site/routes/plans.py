@@ -1,4 +1,4 @@
-from tests.site.routes.callers import DRAFTERS, MEMBERS, STAFF, action, form, under
+from tests.site.routes.callers import MEMBERS, STAFF, action, form, under
 
 SYSTEM = under(
     "/s/county/",
@@ -11,7 +11,7 @@ SYSTEM = under(
     form("plans/1/end/", "D"),
     form("plans/1/review/", "D"),
     action("plans/1/restore/", STAFF),
-    action("plans/undo/1/", DRAFTERS),
+    action("plans/undo/1/", STAFF),
     ("publish/", "D"),
     ("publish/preview/", "D"),
     form("publish/confirm/", "D"),
