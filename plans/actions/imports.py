@@ -40,7 +40,13 @@ def start_import(
     encoding: str = "",
     answers: Answers | None = None,
 ) -> Import:
-    """Without a `filename`, the content is pasted text in UTF-8. An unreadable file is not kept."""
+    """Keep a table to be read, unless its file is unreadable.
+
+    Without a `filename`, the content is pasted text in UTF-8. Without `answers`, those of the last
+    import of the same kind apply.
+    """
+    if answers:
+        encoding = encoding or answers.encoding
     name = "".join(c for c in PureWindowsPath(filename).name if c.isprintable())[-200:]
     upload = Import(
         filename=name or "Pasted cells",
@@ -49,7 +55,7 @@ def start_import(
         digest=sha256(content).hexdigest(),
     )
     # Before the system's lock is taken: a PDF is slow.
-    grid_of(upload, answers.encoding if answers else encoding)
+    grid_of(upload, encoding)
     with acting(by, Permission.DRAFT) as act:
         system, own = act.system, act.member.district
         if own:
@@ -67,13 +73,13 @@ def start_import(
         upload.system, upload.author, upload.agency, upload.kind = system, act.member, own, kind
         upload.number = (system.imports.aggregate(last=Max("number"))["last"] or 0) + 1
         upload.created_at = act.now
-        upload.answers = (answers or replace(_remembered(upload), encoding=encoding)).to_json()
+        upload.answers = replace(answers or _remembered(upload), encoding=encoding).to_json()
         upload.save()
         return upload
 
 
 def _remembered(upload: Import) -> Answers:
-    """Each confirmed import hands on what it was told, and what it had remembered."""
+    """Return what the last confirmed import was told, and what it had remembered itself."""
     earlier = upload.system.imports.filter(
         agency=upload.agency, kind=upload.kind, district=upload.district, confirmed_at__isnull=False
     )
@@ -99,7 +105,7 @@ def confirm_import(
     fallback: Mapping[str, Response] | None = None,
     reword: bool = False,
 ) -> Import:
-    """`seen` is the digest of the preview. Confirming again changes nothing."""
+    """Make the draft, or fill the code list, once. `seen` is the digest of the preview."""
     # So that a slow file is not read while the system's lock is held.
     with suppress(FileError):
         grid_of(upload, upload.answers.get("encoding", ""))
@@ -138,7 +144,7 @@ def confirm_import(
 
 
 def discard_import(*, by: Membership, upload: Import) -> None:
-    """Only a file that was never imported: nothing governed rests on it."""
+    """Delete a file that was never imported, so that nothing governed rests on it."""
     with acting(by, Permission.DRAFT) as act:
         upload = _own(act, upload)
         if upload.confirmed_at:

@@ -10,6 +10,8 @@ from plans.importing.result import Question
 from plans.importing.text import fold, key
 
 ALL_SHEETS = "*"
+# The answer about a value whose rows are not to be imported.
+LEAVE_OUT = "skip"
 # Answers about words and headings hold for the next table too. The others are about one file.
 REMEMBERED = ("columns", "words", "values", "responses", "modes", "zones", "codes", "decisions")
 _FORMAT = "runcard-answers"

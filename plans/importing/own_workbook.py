@@ -1,6 +1,6 @@
 """Runcard's own workbook is read as the flat table that it stands for."""
 
-from plans.domain.layouts.flat import FLAT_COLUMNS
+from plans.domain.layouts.flat import FLAT_COLUMNS, OPTIONAL_COLUMNS
 from plans.domain.layouts.workbook import TABLE
 from plans.domain.layouts.workbook_reading import workbook_as_flat
 from plans.importing.choices import Answers
@@ -13,11 +13,12 @@ class OwnWorkbook:
     def __init__(self, rows: list[Row], flat: list[tuple[int, list[str]]]) -> None:
         self._rows = rows
         body = [row_of(rows[index].place, cells) for index, cells in flat]
-        self.table = Table(TABLE, "", list(FLAT_COLUMNS), [], [], body)
+        width = len(flat[0][1]) if flat else len(FLAT_COLUMNS)
+        self.table = Table(TABLE, "", [*FLAT_COLUMNS, *OPTIONAL_COLUMNS][:width], [], [], body)
 
     @classmethod
     def find(cls, grid: Grid, answers: Answers) -> "OwnWorkbook | None":
-        """None for any other file. Raises where a cell of the workbook cannot be read."""
+        """Return the workbook, or None for any other file. Raise if a cell cannot be read."""
         sheet = next((sheet for sheet in grid.sheets if sheet.name == TABLE), None)
         if sheet is None or len(grid.sheets) == 1:
             return None

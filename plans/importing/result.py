@@ -68,6 +68,8 @@ class Question(NamedTuple):
     # Answer → its words. Empty where the answer is a response, in words or from the editor.
     options: dict[str, str]
     suggested: str = ""
+    # The part of the text that says why it is asked, where a column's samples do not show that.
+    why: str = ""
 
 
 class RowOutcome(NamedTuple):
@@ -152,6 +154,8 @@ class CellValue:
     heading: str = ""
     # By responder, as far as it is understood; under "" for whoever's column it stands in.
     responses: dict[str, Response | None] = field(default_factory=dict)
+    # Those of them that it may say nothing about.
+    optional: tuple[str, ...] = ()
 
 
 @dataclass

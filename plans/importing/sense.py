@@ -29,9 +29,8 @@ def check_sense(context: Context) -> None:
     for column in unread:
         ask_role(context, column)
     reading.questions += [question._replace(suggested="") for question in assumed]
-    reading.questions[:] = [
-        q._replace(text=f"As read, {oddity}. {q.text}") for q in reading.questions
-    ]
+    why = f"As read, {oddity}."
+    reading.questions[:] = [q._replace(text=f"{why} {q.text}", why=why) for q in reading.questions]
     has_ambulance = any(cell.responder == AMBULANCE for cell in reading.statements)
     if has_ambulance and not reading.questions:
         reading.report(WARNING, Place(), f"As the table has it, {oddity}.")

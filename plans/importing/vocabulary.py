@@ -209,6 +209,22 @@ class Words:
             )
         return name
 
+    def add_usual(self, *, with_units: bool) -> None:
+        """Add the commonest words of each kind that is lacking, for an editor to offer."""
+        modes = {p.mode for p in self.priorities.values() if p.name not in self.hand_offs}
+        for mode in (mode for mode in MODES if mode not in modes):
+            self.priority_for(mode)
+        for kind, names in (("care", ("ALS", "BLS")), ("extra", ("AED",))):
+            for name in () if self._terms[kind] else names:
+                self.term(kind, name)
+        usual = {name: UnitType(UNIT_KINDS[kind]) for kind, name, _ in _VEHICLES}
+        usual |= {f"{care} Ambulance": UnitType(AMBULANCE, care) for care in self.care_ranks}
+        held = set(map(fold, self.unit_types))
+        if with_units:
+            self.unit_types |= {
+                name: kind for name, kind in usual.items() if fold(name) not in held
+            }
+
     def ask_whose_unit(self, name: str, suggested: str) -> str:
         """Return which of UNIT_KINDS an unknown vehicle is, or "" until the person says."""
         options = {kind: MEANINGS[kind] for kind in UNIT_KINDS}
@@ -278,6 +294,8 @@ class Words:
         """Return the system's priority with this mode, or None until the person says which."""
         held = self._known.priorities if name else self.priorities
         same = [p.name for p in held.values() if p.mode == mode and p.name not in self.hand_offs]
+        # Of several that send nobody, "No response" is meant before one such as EFD.
+        same.sort(key=lambda each: mode == NONE and CONVENTIONAL.get(fold(each)) != Word(NONE))
         if not same:
             name = name or _DEFAULT_NAMES[mode]
             taken = self.named_priority(name)

@@ -1,5 +1,6 @@
 """Short ways to read a table given as text, and to import one."""
 
+from pathlib import Path
 from textwrap import dedent
 
 from plans.actions.imports import confirm_import, start_import
@@ -7,6 +8,8 @@ from plans.importing.choices import Answers
 from plans.importing.files import read_grid
 from plans.importing.proposal.standalone_plan import stated_rows
 from plans.importing.reader import read_table
+
+CASES = Path(__file__).parent.parent / "cases" / "tables"
 
 
 def data(text):

@@ -23,6 +23,7 @@ _WHOLE |= {"✓": Word("sent"), "✔": Word("sent")}
 _MARKS = {
     "follow": "follows first response",
     "unused": "the code is not used",
+    "left-out": "its rows are left out",
     "first-response": "first response goes",
     "no-first-response": "no first response",
 }

@@ -6,12 +6,13 @@ from plans.domain.codes import shorten
 from plans.domain.drafting.validation import NOTE_LIMIT, clean_text
 from plans.domain.errors import RuncardError
 from plans.domain.layouts.response_text import LabelReader
-from plans.domain.responses import NONE, STANDARD_RESPONDERS, Response
+from plans.domain.responses import AMBULANCE, NONE, STANDARD_RESPONDERS, Response
 from plans.domain.units import highest_care, without_mode
 from plans.importing.cells.edited import edited_phrase, phrase_of
 from plans.importing.cells.legend import Legend
 from plans.importing.cells.phrases import Phrase, kinds_in, read_phrase, split_note
 from plans.importing.cells.units import Unclear, lists_units, read_units
+from plans.importing.choices import LEAVE_OUT
 from plans.importing.context import Context
 from plans.importing.result import WARNING, CellValue, Column, Place, Question
 from plans.importing.text import fold, key
@@ -63,6 +64,8 @@ class Phrases:
         listed = self._context.reading.values.setdefault(key(value.key), value)
         speaks_for_both = column.by_value and set(agencies) <= set(STANDARD_RESPONDERS)
         value.responses = dict.fromkeys(STANDARD_RESPONDERS if speaks_for_both else [""])
+        if speaks_for_both and agencies:
+            value.optional = tuple(who for who in STANDARD_RESPONDERS if who not in agencies)
         try:
             phrase = self._phrase(value, agencies, literal, column)
         except RuncardError as error:
@@ -86,6 +89,8 @@ class Phrases:
             phrase = edited_phrase(stored, self._words)
             phrase.warnings.append(f"“{shorten(text)}” is read as you gave it in the editor.")
             return phrase
+        if meant.casefold() == LEAVE_OUT:
+            return Phrase(marks={"left-out"})
         if literal and not meant:
             own = self._labels.read(literal)
             return phrase_of(own) if own else self._from_words(text, agencies, column, True)
@@ -126,12 +131,11 @@ class Phrases:
         return read_phrase(text, words, agencies, exported=exported)
 
     def _hand_off(self, text: str) -> Phrase:
-        phrase = read_phrase(text, self._words)
         name, plan = HAND_OFFS[fold(text)]
         # A district adds no words, and the referral says as much.
         if self._words.named_priority(name) or not self._context.district:
-            phrase.priority = self._words.hand_off(name, plan)
-        return phrase
+            return Phrase(self._words.hand_off(name, plan))
+        return read_phrase(text, self._words)
 
     def _name_the_set(self, phrase: Phrase, text: str) -> None:
         """Keep a value such as `Medical + Truck` as CAD's name for the units that it stands for."""
@@ -164,8 +168,11 @@ def _shown(phrase: Phrase, agencies: tuple[str, ...], for_both: bool) -> dict[st
 
     if for_both and phrase.shares:
         return {responder: unchecked(share) for responder, share in phrase.shares.items()}
+    if phrase.marks - {"sent"}:
+        # The editor has no control for these.
+        return {}
     if for_both:
-        return {agencies[0]: unchecked(phrase)} if agencies else {}
+        return {agencies[0] if agencies else AMBULANCE: unchecked(phrase)}
     return {"": unchecked(next(iter(phrase.shares.values()), phrase))}
 
 

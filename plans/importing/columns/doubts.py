@@ -68,4 +68,4 @@ def _ask_about_second_table(context: Context, column: Column, role: str) -> None
     ]
     options = {role: "A second table starts here, beside the first", "ignore": ROLES["ignore"]}
     asked = f"{column.name} heads column {column.letter} too. Do two tables stand side by side?"
-    _leave(context, Question("columns", column.key, asked, options, role))
+    _leave(context, Question("columns", column.key, asked, options, role, asked))

@@ -119,7 +119,8 @@ class _Finder:
         else:
             column.adds = word if kind in ("care", "extra") else ""
             column.is_counted = bool(column.vehicle) and self._holds_counts(column)
-            contents.remember(column)
+            if column.role != "units":
+                contents.remember(column)
         column.by_value = column.role in ("packed", "units")
         if column.responders == (AMBULANCE,) and not self._says_whose(column, heading):
             column.by_value = not word and contents.is_mostly_unknown(column)

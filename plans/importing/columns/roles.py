@@ -120,7 +120,9 @@ class Layout:
     @property
     def names_responses(self) -> bool:
         """Tell whether the person has said of a column whose responses it holds."""
-        return bool(self.specs) or any(c.answered and c.role == "packed" for c in self.columns)
+        return bool(self.specs) or any(
+            c.answered and c.role in ("packed", "units") for c in self.columns
+        )
 
     def unclaimed(self) -> list[Column]:
         return [c for c in self.columns if c.role == "ignore" and not c.answered]

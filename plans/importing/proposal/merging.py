@@ -4,6 +4,7 @@ from collections import Counter, defaultdict
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from functools import cache
+from itertools import takewhile
 
 from plans.domain.code_lists import CodeList
 from plans.domain.codes import ANY_OTHER
@@ -117,6 +118,7 @@ class _Merge:
     def __init__(self, content: Content, reading: Reading) -> None:
         self.content = content
         self.rules = dict(content.rules)
+        self._uncovered = reading.uncovered
         self._lifted = cache(self._lift)
         self.statements = _without_needless_zones(content, _with_followers(reading))
         self._stated = {cell: Rule(cell, said.value) for cell, said in self.statements.items()}
@@ -132,8 +134,15 @@ class _Merge:
         for zone in [cell.zone] if cell.zone else self.content.zones:
             for target in self._probes(cell.target, inside) if inside else [cell.target]:
                 rule = narrowest(self._stated, cell.responder, zone, target)
-                if rule and rule.cell == cell:
+                if rule and rule.cell == cell and not self._is_excepted(cell, zone, target):
                     yield zone, target
+
+    def _is_excepted(self, cell: Cell, zone: str, target: Target) -> bool:
+        """Tell whether a narrower row shows the fallback, where a standing rule gave this one."""
+        if not self.statements[cell].standing:
+            return False
+        narrower = takewhile(lambda each: each != cell.target, chain(target))
+        return any(Cell(cell.responder, zone, each) in self._uncovered for each in narrower)
 
     def _probes(self, target: Target, inside: set[Target]) -> list[Target]:
         """Return the targets to test: a determinant is reached only through its codes."""

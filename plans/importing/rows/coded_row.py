@@ -30,6 +30,10 @@ class CodedRow:
     def skip(self, why: str) -> None:
         self.kind, self.detail = SKIPPED, why
 
+    def leave_out(self, why: str) -> None:
+        self.skip(why)
+        self.is_left_out = True
+
     def wait(self) -> None:
         """Leave the row unread until a question is answered."""
         self.skip("waits for your answer")

@@ -91,4 +91,4 @@ class MissingModes:
             "modes", level or "#", asked, options, usual if level or marks_cold else ""
         )
         answer = asker.ask(question, assumed if marks_cold else "")
-        return asker.offer(own._replace(suggested=answer)) if answer and target.local else answer
+        return asker.offer(own._replace(suggested=answer)) if target.local else answer

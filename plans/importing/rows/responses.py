@@ -96,6 +96,8 @@ class RowResponses:
             if line.selector:
                 message = "No response is given, so this row adds no rule."
                 self.reading.report(WARNING, row.place, message)
+        elif any("left-out" in phrase.marks for phrase in phrases.values()):
+            line.leave_out("a value in it is left out at your request")
         elif not all(phrase.understood for phrase in phrases.values()):
             line.wait()
         elif all("unused" in phrase.marks for phrase in phrases.values()):
@@ -191,8 +193,7 @@ class RowResponses:
             except Unanswered:
                 line.wait()
             except LeftOut:
-                line.skip("it has no mode, and is left out at your request")
-                line.is_left_out = True
+                line.leave_out("it has no mode, and is left out at your request")
             except RuncardError as error:
                 self.reading.report(ERROR, place, str(error))
         if line.is_left_out:

@@ -1,6 +1,6 @@
 """The preview's form: a control for each thing that the reader asked, assumed or got stuck on."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from copy import deepcopy
 from typing import Any, NamedTuple
 
@@ -8,23 +8,27 @@ from django import forms
 from django.forms import BoundField
 
 from plans.domain.content import canonical_json, digest_of
+from plans.domain.errors import OutOfDate
 from plans.domain.responses import AMBULANCE, FIRST_RESPONSE, Response, responder_name
 from plans.importing.choices import Answers
-from plans.importing.columns.roles import FLAT_FIELDS, ROLES, spec_of
+from plans.importing.columns.roles import FLAT_FIELDS, RESPONDERS, RESPONSE_ROLES, ROLES, spec_of
 from plans.importing.proposal.preview import Preview
-from plans.importing.result import CellValue, Column, Finding, Question
-from plans.importing.text import fold, key
+from plans.importing.result import CellValue, Column, Finding, Place, Question
+from plans.importing.text import key
 from plans.models.imports import Import
+from plans.views.imports.steps import CHECK, step_of
 from plans.views.imports.upload import ENCODING_CHOICES
 
 # What lies beyond this many shows once these are dealt with.
-SHOWN = 80
+SHOWN = 150
 
 
 class Problem(NamedTuple):
     finding: Finding
     cell: BoundField | None
     skip: BoundField | None
+    # The value in the cell, which can be answered for all its rows at once.
+    value: CellValue | None = None
 
 
 class ColumnControls(NamedTuple):
@@ -32,32 +36,57 @@ class ColumnControls(NamedTuple):
     role: BoundField
     agencies: BoundField | None
     zone: BoundField | None
+    # What is asked about it, while it has no role.
+    question: Question | None = None
 
 
 def version_of(upload: Import) -> str:
     return digest_of(canonical_json(upload.answers))
 
 
+def require_version(upload: Import, data: Mapping[str, Any]) -> None:
+    """Refuse a form that was opened before the answers last changed."""
+    if data.get("version") != version_of(upload):
+        raise OutOfDate(
+            "The answers about this table were changed on another page, so yours were not saved. "
+            "Here they are as they stand."
+        )
+
+
 class Corrections(forms.Form):
-    def __init__(self, preview: Preview, data: Any = None) -> None:
+    """The controls of all three screens. Only those that a screen sends are applied."""
+
+    def __init__(self, preview: Preview, data: Any = None, step: str = CHECK) -> None:
         super().__init__(data, label_suffix="")
         self.preview, self.reading = preview, preview.reading
         self.before = Answers.from_json(preview.upload.answers)
         self._setters: dict[str, Callable[[Answers, Any], object]] = {}
         # A suggestion counts once it has been sent, although the person did not touch it.
         self._always: set[str] = set()
+        self._undecided: dict[str, Column] = {}
         reading = self.reading
-        self.questions = [self._question(each, True) for each in reading.questions[:SHOWN]]
-        self.settled = [self._question(each, False) for each in reading.settled[:SHOWN]]
+        self._open = {(q.field, key(q.key)): q for q in reading.questions}
         self._rows = {row.place: row for row in reading.rows} if reading.errors else {}
         self.problems = [self._problem(finding) for finding in reading.errors[:SHOWN]]
-        shown = [column for column in reading.columns if column.samples or column.heading]
-        self.columns = [self._column(column) for column in shown[:SHOWN]]
-        values = sorted(reading.values.values(), key=lambda v: (v.understood, -v.count))
-        self.values = [(value, self._value(value)) for value in values[: 2 * SHOWN]]
+        self.columns = self._columns()
+        values = sorted(reading.values.values(), key=self._urgency)
+        self.values = [(value, self._value(value)) for value in values[:SHOWN]]
+        self._add_questions(step)
         self.undo = self._undo()
         self.file = self._file()
         self.fallback = self._fallback()
+
+    def _urgency(self, value: CellValue) -> tuple[bool, bool, int]:
+        return ("values", key(value.key)) not in self._open, value.understood, -value.count
+
+    def _add_questions(self, step: str) -> None:
+        """Add this screen's questions, except those that a column's or a value's row puts."""
+        asked = [q for q in self.reading.questions if q.field not in ("columns", "values")]
+        settled = [q for q in self.reading.settled if step_of(q) == step]
+        own_modes = [q for q in settled if q.field == "modes" and q.key[1:]]
+        self.questions = [self._question(q, True) for q in asked[:SHOWN] if step_of(q) == step]
+        self.call_types = [self._question(q, False) for q in own_modes[:SHOWN]]
+        self.settled = [self._question(q, False) for q in settled[:SHOWN] if q not in own_modes]
 
     def _add(
         self, name: object, field: forms.Field, setter: Callable[[Answers, Any], object]
@@ -69,21 +98,14 @@ class Corrections(forms.Form):
         return self[name]
 
     def _question(self, question: Question, is_open: bool) -> BoundField:
-        def answer(answers: Answers, given: str) -> None:
-            if question.field == "sheet":
-                answers.sheet = given
-                return
-            held = getattr(answers, question.field)
-            for name in [name for name in held if fold(name) == fold(question.key)]:
-                del held[name]
-            held.update({question.key: given} if given else {})
-
         choices = [("", "Choose…"), *question.options.items()]
         field = forms.ChoiceField(label=question.text, choices=choices, initial=question.suggested)
         if is_open and question.suggested:
-            field.help_text = "This is the usual meaning. Check it, then save."
-        bound = self._add((question.field, question.key), field, answer)
-        self._always.update([bound.name] if is_open else [])
+            field.help_text = "Suggested"
+        about = (question.field, question.key)
+        bound = self._add(about, field, lambda answers, given: answers.give(question, given))
+        if is_open:
+            self._always.add(bound.name)
         return bound
 
     def _problem(self, finding: Finding) -> Problem:
@@ -98,56 +120,94 @@ class Corrections(forms.Form):
         leave = forms.BooleanField(label=f"Leave row {place.row} out")
         skip = self._add(("skip", row.place), leave, lambda a, _: a.skip.append(row.place.address))
         # One cell or row can have two problems, and gets one control.
-        return Problem(
-            finding, *(None if f is None or f.name in known else f for f in (cell, skip))
-        )
+        if cell is not None and cell.name in known:
+            cell = None
+        return Problem(finding, cell, None if skip.name in known else skip, self._value_at(place))
 
-    def _column(self, column: Column) -> ColumnControls:
-        words, about = self.reading.vocabulary, (column.sheet, column.index)
-        spec = spec_of(column).partition("@")[0]
+    def _value_at(self, place: Place) -> CellValue | None:
+        values = self.reading.values
+        for column in self.reading.columns:
+            if (column.sheet, column.index) == (place.sheet, place.column):
+                text = self._rows[place.at(None)].cells[column.index]
+                return values.get(key(f"{column.key}: {text}")) or values.get(key(text))
+        return None
+
+    def _columns(self) -> list[ColumnControls]:
+        shown = [column for column in self.reading.columns if column.samples or column.heading]
+        if len(shown) > SHOWN:
+            shown.sort(key=lambda column: self._asked_about(column) is None)
+        return [self._column(column) for column in shown[:SHOWN]]
+
+    def _asked_about(self, column: Column) -> Question | None:
+        return None if column.answered else self._open.get(("columns", key(column.key)))
+
+    def _roles(self, column: Column) -> dict[str, str]:
+        """Return what the column can be read as, by the answer that says so."""
         district = self.preview.upload.district
-        whose = [district] if district else words.responders
+        whose = [district] if district else self.reading.vocabulary.responders
         choices = {who: f"Response: {responder_name(who)}" for who in whose} | ROLES
-        if column.role in FLAT_FIELDS:
+        spec = spec_of(column).partition("@")[0]
+        if column.role in FLAT_FIELDS and column.role not in ROLES:
             choices[spec] = f"The response's {spec.replace('_', ' ')}"
         choices.setdefault(spec, f"Response: {', '.join(column.responders)}")
+        if question := self._asked_about(column):
+            special = {name: text for name, text in question.options.items() if name not in whose}
+            return {"": "Choose…", **choices, **special}
+        return choices
+
+    def _column(self, column: Column) -> ColumnControls:
+        zones, about = self.reading.vocabulary.zones, (column.sheet, column.index)
+        question = self._asked_about(column)
+        spec = question.suggested if question else spec_of(column).partition("@")[0]
 
         def answer(answers: Answers, _: Any) -> None:
             sent = self.cleaned_data
-            who = (agencies and sent[agencies.name]) or sent[role.name] or spec
+            who = (agencies and sent[agencies.name]) or sent[role.name]
             where = sent[zone.name] if zone is not None and zone.name in self.data else column.zone
-            is_response = who == "packed" or who not in (*ROLES, *FLAT_FIELDS)
-            for name in [name for name in answers.columns if key(name) == key(column.key)]:
-                del answers.columns[name]
-            answers.columns[column.key] = f"{who}@{where}" if where and is_response else who
+            is_response = who in RESPONSE_ROLES or who not in (*ROLES, *FLAT_FIELDS)
+            if who:
+                answers.forget("columns", column.key)
+                answers.columns[column.key] = f"{who}@{where}" if where and is_response else who
 
-        field = forms.ChoiceField(label=f"What {column.name} holds", choices=choices, initial=spec)
+        label, choices = f"What {column.name} holds", self._roles(column)
+        field = forms.ChoiceField(label=label, choices=choices, initial=spec)
         role, agencies, zone = self._add(("role", about), field, answer), None, None
-        if self.preview.upload.kind == Import.Kind.PLAN and column.role in ("ignore", "responders"):
+        if question:
+            self._always.add(role.name)
+            self._undecided[role.name] = column
+        if self.preview.upload.kind == Import.Kind.PLAN and column.role in ("ignore", RESPONDERS):
             typed = forms.CharField(label=f"Other fire agencies for {column.name}", max_length=300)
             agencies = self._add(("agencies", about), typed, answer)
-        if len(words.zones) > 1 and column.role in ("ignore", "responders", "packed"):
-            zones = {"": "Every zone", **words.zones}
-            field = forms.ChoiceField(
-                label=f"Zone of {column.name}", choices=zones, initial=column.zone
-            )
+        if len(zones) > 1 and column.role in ("ignore", *RESPONSE_ROLES):
+            label, choices = f"Zone of {column.name}", {"": "Every zone", **zones}
+            field = forms.ChoiceField(label=label, choices=choices, initial=column.zone)
             zone = self._add(("zone", about), field, answer)
-        return ColumnControls(column, role, agencies, zone)
+        return ColumnControls(column, role, agencies, zone, question)
+
+    @property
+    def has_undecided_columns(self) -> bool:
+        """Whether a column waits for a role, and has none suggested."""
+        return any(not self.fields[name].initial for name in self._undecided)
 
     def _value(self, value: CellValue) -> BoundField | None:
         if not value.correctable:
             return None
-        held = {key(text): text for text in self.before.values}.get(key(value.text), value.text)
 
         def answer(answers: Answers, text: str) -> None:
-            answers.values.pop(held, None)
-            answers.values.update({held: text} if text else {})
+            answers.forget("responses", value.key)
+            answers.give(Question("values", value.key, "", {}), text)
 
-        field = forms.CharField(
-            label=f"Read “{value.text}” as", initial=self.before.values.get(held, "")
-        )
+        given = {key(name): text for name, text in self.before.values.items()}
+        question = self._open.get(("values", key(value.key)))
+        where = f" under “{value.heading}”" if value.heading else ""
+        field = forms.CharField(label=f"Read “{value.text}”{where} as")
+        field.initial = given.get(key(value.key), "")
         field.widget.attrs["list"] = "usual-responses"
-        return self._add(("value", key(value.text)), field, answer)
+        bound = self._add(("value", key(value.key)), field, answer)
+        if question and question.suggested:
+            field.initial = question.suggested
+            self._always.add(bound.name)
+        return bound
 
     def _undo(self) -> list[BoundField]:
         def box(label: str, setter: Callable[[Answers, Any], object]) -> BoundField:
@@ -215,11 +275,17 @@ class Corrections(forms.Form):
         return [self[name] for name in (AMBULANCE, "care", FIRST_RESPONSE) if name in fields]
 
     def answers(self) -> Answers:
-        """Those held, with what the person has changed on this page."""
+        """Return those held, with what the person has accepted or changed on this page."""
         answers = deepcopy(self.before)
-        for name in (name for name in self._setters if name in self.data):
-            if name in self.changed_data or (name in self._always and self.cleaned_data[name]):
-                self._setters[name](answers, self.cleaned_data[name])
+        sent = [name for name in self._setters if name in self.data]
+        changed = [name for name in sent if name in self.changed_data]
+        accepted = [name for name in sent if name in self._always and name not in changed]
+        # One heading on two sheets has two controls, and the one that was touched holds.
+        for name in (*(name for name in accepted if self.cleaned_data[name]), *changed):
+            self._setters[name](answers, self.cleaned_data[name])
+        if "set_aside" in self.data:
+            for column in self._undecided.values():
+                answers.columns.setdefault(column.key, "ignore")
         return answers
 
     def chosen_fallback(self) -> dict[str, Response]:

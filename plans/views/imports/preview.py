@@ -11,15 +11,18 @@ from agencies.roles import Permission
 from plans.actions.imports import answer_import, confirm_import
 from plans.domain.comparing.diff import diff, group_differences
 from plans.domain.drafting.changes import SettingChange
-from plans.domain.errors import NotAllowed, OutOfDate, RuncardError
+from plans.domain.errors import NotAllowed, RuncardError
 from plans.domain.responses import Response
 from plans.importing.proposal.preview import Preview, preview_import
 from plans.importing.result import Place
+from plans.importing.sense import safety_findings
+from plans.importing.text import key
 from plans.models.imports import Import
 from plans.models.proposals import OPEN
 from plans.queries.draft_content import base_content
 from plans.views.access import status_of, system_view
-from plans.views.imports.corrections import Corrections, version_of
+from plans.views.imports.corrections import Corrections, require_version, version_of
+from plans.views.imports.steps import CHECK, current_step, steps_of
 from plans.views.imports.upload import get_import
 
 _LISTED = 40
@@ -32,15 +35,12 @@ def preview(request: HttpRequest, member: Membership, number: int) -> HttpRespon
     if upload.confirmed_at:
         return redirect(upload) if request.method == "POST" else _result(request, upload)
     seen = preview_import(upload)
-    form, status = Corrections(seen), 200
+    step = current_step(seen.reading, request.GET.get("step", ""))
+    form, status = Corrections(seen, step=step), 200
     if request.method == "POST":
         try:
-            if request.POST.get("version") != version_of(upload):
-                raise OutOfDate(
-                    "The answers about this table were changed on another page, so yours were "
-                    "not saved. Here they are as they stand."
-                )
-            form, status = Corrections(seen, request.POST), 400
+            require_version(upload, request.POST)
+            form, status = Corrections(seen, request.POST, step), 400
             if form.is_valid() and _act(request, member, form):
                 return redirect(upload)
             messages.error(request, "Nothing was saved or imported. See the marked fields below.")
@@ -49,7 +49,10 @@ def preview(request: HttpRequest, member: Membership, number: int) -> HttpRespon
         except RuncardError as error:
             messages.error(request, str(error))
             status = status_of(error)
-    return render(request, "imports/preview.html", _context(seen, form), status=status)
+    context = _context(seen, form) | {"step": step}
+    if step == CHECK:
+        context |= _outcome(seen)
+    return render(request, "imports/preview.html", context, status=status)
 
 
 def _act(request: HttpRequest, member: Membership, form: Corrections) -> bool:
@@ -85,20 +88,34 @@ def _context(seen: Preview, form: Corrections) -> dict[str, Any]:
     reading = seen.reading
     responses = {said.value for said in reading.statements.values()}
     usual = {value.label for value in responses if isinstance(value, Response)}
-    alike: dict[str, list[Place]] = {}
-    for finding in reading.warnings:
-        alike.setdefault(finding.message, []).append(finding.place)
-    context = {
+    asked = {key(q.key): q for q in reading.questions if q.field == "values"}
+    return {
         "upload": seen.upload,
         "preview": seen,
         "reading": reading,
         "counts": dict(reading.counts),
         "form": form,
+        "steps": steps_of(reading),
         "version": version_of(seen.upload),
+        "usual": sorted(usual | set(reading.vocabulary.priorities))[:200],
+        "table_errors": [error for error in reading.errors if not error.place.row],
+        "values": [(value, field, asked.get(key(value.key))) for value, field in form.values],
+        "asks_about_values": bool(asked),
+    }
+
+
+def _outcome(seen: Preview) -> dict[str, Any]:
+    """Return what the last screen shows: warnings, safety findings and the differences."""
+    reading = seen.reading
+    alike: dict[str, list[Place]] = {}
+    for finding in reading.warnings:
+        alike.setdefault(finding.message, []).append(finding.place)
+    context: dict[str, Any] = {
         "warnings": list(alike.items())[:_WARNINGS],
         "kinds_of_warning": len(alike),
-        "usual": sorted(usual | set(reading.vocabulary.priorities))[:200],
     }
+    if reading.is_complete and seen.changes:
+        context["findings"] = safety_findings(seen.after, seen.before)
     if reading.is_complete and seen.base.rules and seen.changes:
         groups = group_differences(diff(seen.before, seen.after))
         context |= {

@@ -11,7 +11,11 @@ from django.shortcuts import get_object_or_404, redirect, render
 from agencies.models import Agency, Membership
 from agencies.roles import Permission
 from plans.actions.imports import discard_import, start_import
+from plans.domain.errors import RuncardError
+from plans.importing.choices import Answers, load_answers
 from plans.importing.files import ENCODINGS, limits
+from plans.importing.proposal.preview import preview_import
+from plans.importing.text import key
 from plans.models.imports import Import
 from plans.views.access import reported, shown_on, system_view
 from plans.views.downloading import attachment
@@ -59,6 +63,11 @@ class UploadForm(forms.Form):
     encoding = forms.ChoiceField(
         label="Encoding of a text file", required=False, choices=ENCODING_CHOICES
     )
+    answers = forms.FileField(
+        label="Saved answers",
+        required=False,
+        help_text="From an earlier import, or from read_table --save-answers.",
+    )
 
     def __init__(self, member: Membership, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
@@ -67,6 +76,13 @@ class UploadForm(forms.Form):
         self.fields["district"].choices = choices  # type: ignore[attr-defined]
         for name in ("kind", "edition", "district") if member.district else ():
             del self.fields[name]
+
+    def clean_answers(self) -> Answers | None:
+        file = self.cleaned_data["answers"]
+        try:
+            return load_answers(file.read(limits.MAX_BYTES)) if file else None
+        except RuncardError as error:
+            raise forms.ValidationError(str(error)) from error
 
     def clean(self) -> None:
         data = self.cleaned_data
@@ -96,6 +112,17 @@ def imports(request: HttpRequest, member: Membership) -> HttpResponse:
 def original(request: HttpRequest, member: Membership, number: int) -> HttpResponse:
     upload = get_import(member, number)
     return attachment("pasted.txt" if upload.pasted else upload.filename, bytes(upload.content))
+
+
+@system_view(Permission.DRAFT)
+def saved_answers(request: HttpRequest, member: Membership, number: int) -> HttpResponse:
+    upload = get_import(member, number)
+    answers = Answers.from_json(upload.answers)
+    # The command refuses an answer about a column that the file lacks, as a remembered one may be.
+    columns = preview_import(upload).reading.columns
+    names = {key(name) for c in columns for name in (c.heading, f"column {c.letter}")}
+    answers.columns = {name: spec for name, spec in answers.columns.items() if key(name) in names}
+    return attachment(f"import-{upload.number}-answers.json", answers.to_file(), "application/json")
 
 
 @system_view(Permission.DRAFT, "POST")

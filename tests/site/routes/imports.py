@@ -1,4 +1,6 @@
-from tests.site.routes.callers import DRAFTERS, action, form, under
+from urllib.parse import quote
+
+from tests.site.routes.callers import DRAFTERS, HOSTILE, action, form, under
 
 SYSTEM = under(
     "/s/county/",
@@ -6,6 +8,8 @@ SYSTEM = under(
     form("imports/{import}/", "F"),
     ("imports/{import}/rows/", "F"),
     form("imports/{import}/row/?at=2", "F"),
+    form("imports/{import}/value/?of=" + quote(HOSTILE), "F"),
+    ("imports/{import}/answers/", "F"),
     ("imports/{import}/file/", "F"),
     action("imports/{import}/discard/", "F"),
 )
