@@ -118,7 +118,8 @@ class _Reader:
             else:
                 message = (
                     "No column of codes was found. A table needs codes such as 17B01, or columns "
-                    "for protocol, level and number, or levels such as ALPHA."
+                    "for protocol, level and number, or levels such as ALPHA. If a column holds "
+                    "call types, say that it is the code."
                 )
                 self.reading.report(ERROR, Place(table.label), message)
                 for row in table.body:

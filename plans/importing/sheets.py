@@ -44,27 +44,40 @@ def _with_codes(layouts: list[Layout], context: Context) -> list[Layout] | None:
     elif wanted:
         chosen = _named(layouts, wanted)
     else:
-        visible = [layout for layout in usable if not layout.table.hidden]
-        chosen = [layout for layout in usable if layout.is_flat] or visible or usable
+        chosen = _likeliest(usable)
     if wanted and usable and not chosen:
         listed = some([f"“{layout.table.name}”" for layout in layouts], 20)
         reading.report(
             ERROR, Place(), f"There is no sheet “{shorten(wanted)}”. There is: {listed}."
         )
         return None
-    if len(usable) < 2:
-        return list(chosen)
-    options = {layout.table.name: layout.table.name for layout in usable} | {
-        ALL_SHEETS: "All of them"
-    }
-    question = Question("sheet", "", "Which sheet holds the table?", options)
+    if len(usable) > 1 and not _is_sheet_settled(usable, chosen, wanted, context):
+        return None
+    return list(chosen)
+
+
+def _likeliest(usable: list[Layout]) -> list[Layout]:
+    visible = [layout for layout in usable if not layout.table.hidden]
+    return [layout for layout in usable if layout.is_flat] or visible or usable
+
+
+def _is_sheet_settled(
+    usable: list[Layout], chosen: list[Layout], wanted: str, context: Context
+) -> bool:
+    """Put the question of which sheet to read, and tell whether it has an answer."""
+    options = {layout.table.name: layout.table.name for layout in usable}
+    question = Question(
+        "sheet", "", "Which sheet holds the table?", options | {ALL_SHEETS: "All of them"}
+    )
     if len(chosen) > 1 and not wanted:
         are_zones = all(context.names.suggests_zone(layout.table.name) for layout in chosen)
-        reading.questions.append(question._replace(suggested=ALL_SHEETS if are_zones else ""))
-        return None
+        context.reading.questions.append(
+            question._replace(suggested=ALL_SHEETS if are_zones else "")
+        )
+        return False
     picked = ALL_SHEETS if wanted == ALL_SHEETS else chosen[0].table.name
-    reading.settled.append(question._replace(suggested=picked))
-    return list(chosen)
+    context.reading.settled.append(question._replace(suggested=picked))
+    return True
 
 
 def _named(layouts: list[Layout], wanted: str) -> list[Layout]:

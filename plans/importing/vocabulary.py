@@ -211,7 +211,7 @@ class Words:
 
     def add_usual(self, *, with_units: bool) -> None:
         """Add the commonest words of each kind that is lacking, for an editor to offer."""
-        modes = {p.mode for p in self.priorities.values() if p.name not in self.hand_offs}
+        modes = {p.mode for p in self.priorities.values() if not self._hands_off(p)}
         for mode in (mode for mode in MODES if mode not in modes):
             self.priority_for(mode)
         for kind, names in (("care", ("ALS", "BLS")), ("extra", ("AED",))):
@@ -263,7 +263,7 @@ class Words:
         return self.priorities[priority].mode
 
     def term(self, kind: str, name: str) -> str:
-        """Return the name of this level of care, extra, referral or condition, added if it is new."""
+        """Return the name of this level of care, extra, referral or condition, adding a new one."""
         held = self._terms[kind]
         if name in held:
             return name
@@ -293,9 +293,9 @@ class Words:
     def priority_for(self, mode: str, name: str = "", said: str = "") -> str | None:
         """Return the system's priority with this mode, or None until the person says which."""
         held = self._known.priorities if name else self.priorities
-        same = [p.name for p in held.values() if p.mode == mode and p.name not in self.hand_offs]
-        # Of several that send nobody, "No response" is meant before one such as EFD.
-        same.sort(key=lambda each: mode == NONE and CONVENTIONAL.get(fold(each)) != Word(NONE))
+        same = [p.name for p in held.values() if p.mode == mode and not self._hands_off(p)]
+        if mode == NONE:
+            same.sort(key=lambda each: CONVENTIONAL.get(fold(each)) != Word(NONE))
         if not same:
             name = name or _DEFAULT_NAMES[mode]
             taken = self.named_priority(name)
@@ -308,6 +308,10 @@ class Words:
         options = {f"={each}": each for each in same}
         question = Question("words", said, f"Which of your priorities is “{said}”?", options)
         return self._asker.ask(question)[1:] or None
+
+    def _hands_off(self, priority: Priority) -> bool:
+        is_usual = priority.mode == NONE and fold(priority.name) in HAND_OFFS
+        return is_usual or priority.name in self.hand_offs
 
     def settle(self, word: Word, said: str) -> Word | None:
         """Return a word as responses use it, or None while a question about it is open."""

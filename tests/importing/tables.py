@@ -1,7 +1,14 @@
 """Short ways to read a table given as text, and to import one."""
 
+import csv
+import io
+import re
+import shlex
 from pathlib import Path
 from textwrap import dedent
+
+import pytest
+from django.core.management import CommandError, call_command
 
 from plans.actions.imports import confirm_import, start_import
 from plans.importing.choices import Answers
@@ -38,3 +45,34 @@ def upload(by, text, **options):
 
 def imported(by, text, **options):
     return confirm_import(by=by, upload=upload(by, text, **options))
+
+
+def command(path, *flags):
+    """Run read_table. Return its rows by code, zone and responder, and its standard error."""
+    out, err = io.StringIO(), io.StringIO()
+    call_command("read_table", str(path), *map(str, flags), stdout=out, stderr=err)
+    rows = csv.DictReader(io.StringIO(out.getvalue()))
+    return {(row["code"], row["zone"], row["responder"]): row for row in rows}, err.getvalue()
+
+
+def sends(path, *flags, zone="general"):
+    """Return code → `ambulance / first response`, each as its mode and its units or care."""
+    found = {}
+    for (code, where, responder), row in command(path, *flags)[0].items():
+        if where == zone and responder in ("ambulance", "first-response"):
+            words = f"{row['mode']} {row.get('units') or row['care']}".strip()
+            found.setdefault(code, []).append(words)
+    return {code: " / ".join(both) for code, both in found.items()}
+
+
+def asked(path, *flags):
+    """Return the flag and key of each question that stops read_table, with its line."""
+    with pytest.raises(CommandError) as stop:
+        command(path, *flags)
+    assert stop.value.returncode == 2
+    found = {}
+    for line in str(stop.value).splitlines():
+        if how := re.search("Answer with (.*=ANSWER'?)", line):
+            flag, pair = shlex.split(how[1])
+            found[f"{flag} {pair.removesuffix('=ANSWER')}"] = line
+    return found

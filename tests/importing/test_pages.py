@@ -1,7 +1,7 @@
 import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
 
-from tests.importing.tables import upload
+from tests.importing.tables import sends, upload
 
 TABLE = "Code,Ambulance\n10A1,Hot ALS\n17A1,<b>Blue</b>"
 
@@ -79,3 +79,56 @@ def test_a_column_is_given_to_other_agencies_and_a_zone(county, signed_in):
     page = client.post(url, sent(client.get(url), **answers), follow=True)
     keys = {change.key for change in page.context["preview"].changes}
     assert keys == {"NORTH|urban|17A01", "SOUTH|urban|17A01"}
+
+
+COLORS = "Code,Priority\n10D1,Purple\n17A1,Green"
+
+
+def edit(client, pending, name, **fields):
+    url = f"{pending.get_absolute_url()}value/?of=Priority: {name}"
+    data = {"version": client.get(url).context["version"], "first-response-priority": "silent"}
+    return client.post(url, data | {field.replace("_", "-", 1): v for field, v in fields.items()})
+
+
+def test_the_editors_answers_are_saved_in_a_file_that_command_and_browser_read(
+    county, signed_in, tmp_path
+):
+    client, pending = signed_in(county.staff), upload(county.staff, COLORS)
+    page = edit(client, pending, "Purple", ambulance_priority="=Hot", ambulance_new_unit="Flight")
+    assert page.url.endswith("of=priority%3A+green")
+    edit(client, pending, "Green", ambulance_priority="=Cold")
+    saved = client.get(f"{pending.get_absolute_url()}answers/").getvalue()
+    (tmp_path / "answers.json").write_bytes(saved)
+    (tmp_path / "t.csv").write_text(COLORS)
+    found = sends(tmp_path / "t.csv", "--answers", tmp_path / "answers.json")
+    assert found == {"10D01": "hot 1 Flight", "17A01": "cold"}
+    files = {"file": SimpleUploadedFile("t.csv", COLORS.encode())}
+    files["answers"] = SimpleUploadedFile("a.json", saved)
+    page = client.post("/s/county/imports/", {"kind": "plan", **files}, follow=True)
+    assert page.context["preview"].added == {"Unit types": ["Flight"]}
+
+
+def test_a_refused_or_stale_editor_saves_nothing(county, signed_in):
+    client, pending = signed_in(county.staff), upload(county.staff, COLORS)
+    assert "Choose a priority for ambulance" in edit(client, pending, "Purple").text
+    assert edit(client, pending, "Purple", ambulance_priority="=Warm").status_code == 400
+    assert edit(client, pending, "Purple", version="old").status_code == 409
+    pending.refresh_from_db()
+    assert not any(pending.answers.values())
+
+
+def test_a_column_that_is_set_aside_stays_so_and_nothing_else_changes(county, signed_in):
+    table = "Code,Ambulance,Crew,Tablet truck\n10D1,Hot,Yes,Yes\n17A1,Cold,No,No"
+    client, url = signed_in(county.staff), upload(county.staff, table).get_absolute_url()
+    page = client.get(url)
+    assert (page.context["step"], len(page.context["reading"].questions)) == ("columns", 2)
+    page = client.post(url, sent(page) | {"set_aside": "1"}, follow=True)
+    assert page.context["step"] == "check"
+    assert page.context["upload"].answers["columns"] == {"Crew": "ignore", "Tablet truck": "ignore"}
+
+
+def test_the_safety_checks_speak_before_the_import_is_confirmed(county, signed_in):
+    url = upload(county.staff, "Code,Ambulance\n10D1,Cold\n17A1,Hot").get_absolute_url()
+    page = signed_in(county.staff).get(url)
+    assert "Ambulance is cold" in page.text
+    assert "As the table has it, the ambulance is colder on DELTA than on ALPHA" in page.text

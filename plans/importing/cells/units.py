@@ -54,6 +54,12 @@ class _Clause:
         return bool(self.vehicles or self.of("care", "unknown")) and not self.of("refer")
 
     @property
+    def separate_cares(self) -> int:
+        """How many levels of care it names, counting `ALS or BLS` as one."""
+        cares = self.of("care")
+        return len(cares) - len(self.choices) + 1 if cares else 0
+
+    @property
     def choices(self) -> list[list[Said]]:
         found: list[list[Said]] = [[]]
         for word, said in self.said:
@@ -131,9 +137,7 @@ def _needs_clauses(clauses: list[_Clause], units: list[_Clause]) -> bool:
     firsts = [c for c in units if c.of("first-response", "first-response-unit")]
     has_ambulance = any(clause.of("ambulance-unit") for clause in units)
     priorities = {fold(said) for clause in clauses for _, said in clause.of(*_PRIORITIES)}
-    cares = sum(
-        len(clause.of("care")) - len(clause.choices) + 1 for clause in units if clause.of("care")
-    )
+    cares = sum(clause.separate_cares for clause in units)
     if cares > 1 and len(units) == 1 and units[0].condition:
         return False
     return (
@@ -343,13 +347,15 @@ class _UnitList:
         if is_plain and not self._by_name:
             share.care = [care for care, _ in going[0][0].choices if care]
             return share
-        for unit, priority in going:
-            count = unit.clause.count or 1
-            if count > MOST_OF_ONE_UNIT:
-                raise RuncardError(f"A unit's count is at most {MOST_OF_ONE_UNIT}, not {count}.")
-            types = tuple(self._type(responder, care, name) for care, name in unit.choices)
-            share.units.append(Unit(count, types, words.mode(priority) if priority else None))
+        share.units = [self._counted(unit, priority) for unit, priority in going]
         return share
+
+    def _counted(self, unit: _Named, priority: str) -> Unit:
+        count = unit.clause.count or 1
+        if count > MOST_OF_ONE_UNIT:
+            raise RuncardError(f"A unit's count is at most {MOST_OF_ONE_UNIT}, not {count}.")
+        types = tuple(self._type(unit.responder, care, name) for care, name in unit.choices)
+        return Unit(count, types, self._words.mode(priority) if priority else None)
 
     def _type(self, responder: str, care: str, vehicle: str) -> str:
         if not vehicle:

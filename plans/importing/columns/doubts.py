@@ -18,15 +18,15 @@ def ask_role(context: Context, column: Column, new: str = "", suggested: str = "
     options = {AMBULANCE: "The ambulance", FIRST_RESPONSE: "First response"}
     options |= {role: ROLES[role] for role in ("packed", "units", "mode")}
     options |= {code: code for code in context.known.agencies}
-    if new and not headings.names_a_mode(new):
+    if new and not headings.is_about_sending(new):
         options[new] = f"Fire agencies, added where new: {new}"
     if context.district:
         options = {context.district: context.district}
     options["ignore"] = ROLES["ignore"]
     asked = f"Whose responses are in {column.name} ({some(list(column.samples))})?"
-    _leave(
-        context, Question("columns", column.key, asked, options, suggested * (suggested in options))
-    )
+    if suggested not in options:
+        suggested = ""
+    _leave(context, Question("columns", column.key, asked, options, suggested))
 
 
 def _leave(context: Context, question: Question) -> None:
@@ -46,19 +46,23 @@ def ask_about_unread(layout: Layout, contents: Contents) -> None:
     if context.district or layout.is_flat or context.others_aside:
         return
     for column in unread:
-        is_few = len(layout.cells[column.index]) <= min(
-            _FEW, layout.cells[column.index].total() / 2
-        )
-        if headings.names_units(column.heading) or contents.names_vehicles(column):
-            ask_role(context, column, suggested="units")
-        elif headings.speaks_of_responses(column.heading):
-            ask_role(context, column, column.heading if contents.is_yes_or_no(column) else "")
-        elif headings.is_clerical(column.heading):
-            continue
-        elif contents.is_yes_or_no(column) and (contents.is_checked(column) or not context.assume):
-            ask_role(context, column, column.heading)
-        elif is_few and not context.assume:
-            ask_role(context, column, suggested="ignore")
+        _ask_if_it_matters(layout, contents, column)
+
+
+def _ask_if_it_matters(layout: Layout, contents: Contents, column: Column) -> None:
+    """Ask where the heading or cells speak of responses, and in the browser of any choice."""
+    context, cells = layout.context, layout.cells[column.index]
+    is_marked = contents.is_yes_or_no(column)
+    if headings.names_units(column.heading) or contents.names_vehicles(column):
+        ask_role(context, column, suggested="units")
+    elif headings.speaks_of_responses(column.heading):
+        ask_role(context, column, column.heading if is_marked else "")
+    elif headings.is_clerical(column.heading):
+        return
+    elif is_marked and (contents.is_checked(column) or not context.assume):
+        ask_role(context, column, column.heading)
+    elif len(cells) <= min(_FEW, cells.total() / 2) and not context.assume:
+        ask_role(context, column, suggested="ignore")
 
 
 def _ask_about_second_table(context: Context, column: Column, role: str) -> None:

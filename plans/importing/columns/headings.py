@@ -28,7 +28,7 @@ _ROLES = {
 _PATTERNS = {role: re.compile(pattern) for role, pattern in _ROLES.items()}
 _FIRST = re.compile(
     r"\b(?:first respon\w+|1 st respon\w+|emr|non (?:medic|transport))\b"
-    rf"|^(?:fire|fd|engine|fire department|suppression)(?: (?:{_PARTS}))*$"
+    rf"|^(?:fire|fd|engine|fire (?:department|dept|service)|suppression)(?: (?:{_PARTS}))*$"
 )
 _AMBULANCE = re.compile(
     rf"\b(?:ambulances?|amb)\b|^(?:medic|transport|ems|rescue)(?: (?:{_PARTS}))*$"
@@ -43,7 +43,8 @@ _UNITS = re.compile(
 )
 _SENDING = re.compile(
     r"\b(?:respon\w+|send|sent|goes|dispatch(?:ed)?|unit|crew|care|amb|ambulances?|medics?"
-    r"|engines?|trucks?|ladders?|squads?|rescue|supervisor|helicopter|als|bls)\b"
+    r"|engines?|trucks?|ladders?|squads?|rescue|supervisor|helicopter|als|bls"
+    r"|fire|fd|emr|transport|hems|pumpers?|quints?|paramedics?)\b"
 )
 _CLERICAL = re.compile(
     r"\b(?:dates?|review\w*|revis\w+|updated?|changed?|changes|approv\w+|by|page|id|ref|reference"
@@ -75,7 +76,8 @@ def is_plain(heading: str) -> bool:
 
 def is_short(heading: str) -> bool:
     """Tell `Engine` and `Medic unit` from `Ambulance tablet`, which is about something else."""
-    return " " not in fold(without_parts(heading))
+    name = fold(without_parts(heading))
+    return " " not in name or _FIRST.fullmatch(name) is not None
 
 
 def without_parts(heading: str) -> str:

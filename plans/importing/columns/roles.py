@@ -135,7 +135,8 @@ class Layout:
             unique = column.heading and doubled[key(column.heading)] == 1
             column.key = column.heading if unique else by_letter
             found = given.get(key(by_letter)) or given.get(key(column.heading))
-            if found and found[1]:
+            is_elsewhere = self.table.is_part and not (column.heading or column.samples)
+            if found and found[1] and not is_elsewhere:
                 self.context.used_columns.add(found[0])
                 column.answered = True
                 spec = found[1].strip()
@@ -169,6 +170,10 @@ class Layout:
     def _find_code_column(self) -> None:
         """Try each place where codes may stand, the surest first."""
         self._claim("code", self._holding(holds_code, self._headed("code", "protocol", "number")))
+        # Call types or a long legend can outnumber the codes.
+        self._claim(
+            "code", [c for c in self._headed("code") if any(map(holds_code, self.cells[c.index]))]
+        )
         if not self.has_codes:
             self._find_split()
         if not self.has_codes and self._holding(_is_number, self._headed("protocol")):

@@ -39,7 +39,7 @@ _ADDED = {
 
 
 def grid_of(upload: Import, encoding: str = "") -> Grid:
-    """A PDF takes seconds to read and a preview is shown many times, so the last are kept."""
+    """Return the file's cells. The last few are kept, since a PDF takes seconds to read."""
     key = (upload.digest, "" if upload.pasted else upload.filename, encoding)
     with _lock:
         grid = _grids.get(key)
@@ -142,7 +142,7 @@ class Preview:
 
     @cached_property
     def digest(self) -> str:
-        """Changes if an answer about the table, or the plan under it, changes the outcome."""
+        """A digest of the outcome, which an answer or a change to the plan under it alters."""
         changes = sorted(canonical_json(change.to_json()) for change in self.changes)
         modes = {name: p.mode for name, p in self.reading.vocabulary.priorities.items()}
         listed = [self.new_codes, self.new_suffixes, self.reworded]
@@ -193,19 +193,24 @@ def _check(preview: Preview) -> None:
             reading.report(ERROR, Place(), message)
 
 
-def _surprises(preview: Preview) -> Iterator[str]:
-    """What the table does to the present plan that its author may not expect."""
-    reading, after, codes = preview.reading, preview.after, preview.base.code_list
-    named = {(cell.responder, cell.target) for cell in reading.statements}
+def _ended_rules(preview: Preview) -> list[str]:
+    """Return the rules that the table ends without naming them."""
+    statements = preview.reading.statements
+    named = {(cell.responder, cell.target) for cell in statements}
     named |= {(who, target._replace(suffix=None)) for who, target in named if target.suffix == ""}
-    zoned = any(cell.zone for cell in reading.statements)
-    replaced = [
+    zoned = any(cell.zone for cell in statements)
+    return [
         str(cell)
         for cell, before, _ in (c for c in preview.changes if isinstance(c, RuleChange))
         if before and ((cell.responder, cell.target) not in named or (cell.zone and not zoned))
     ]
-    if replaced:
-        yield f"The table speaks more broadly than these rules, and ends them: {some(replaced)}."
+
+
+def _surprises(preview: Preview) -> Iterator[str]:
+    """Yield what the table does to the present plan that its author may not expect."""
+    reading, after, codes = preview.reading, preview.after, preview.base.code_list
+    if ended := _ended_rules(preview):
+        yield f"The table speaks more broadly than these rules, and ends them: {some(ended)}."
     if staying := _left_behind(preview):
         yield (
             "First response changes, but the table keeps the old response for some agencies that "
@@ -247,7 +252,7 @@ def _left_behind(preview: Preview) -> list[str]:
 
 
 def _lifted(content: Content, reading: Reading) -> Iterator[Statement]:
-    """Where the table holds first response back, and a standing rule sends it all the same."""
+    """Yield where the table holds first response back, and a standing rule sends it."""
     for (responder, zone, target), said in reading.statements.items() if content.standing else ():
         code = target.code or Code(target.protocol or 1, target.level, 0)
         for standing in (each for each in content.standing if zone in ("", each)):

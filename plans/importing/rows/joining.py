@@ -96,10 +96,7 @@ class Joiner:
             return parts[0].phrase
         parts = self._by_vehicle(self._agreed(self._referred(parts, place), responder), responder)
         phrases = [part.phrase for part in parts]
-        care = sorted({name for phrase in phrases for name in phrase.care})
-        if any(phrase.care and set(phrase.care) != set(care) for phrase in phrases):
-            message = f"Two columns give levels of care, and each is accepted: {' or '.join(care)}."
-            self._context.reading.report(WARNING, place, message)
+        care = self._care(phrases, place)
         priorities = {phrase.priority for phrase in phrases}
         if priorities & self._words.hand_offs.keys():
             priorities.discard(self.not_sent())
@@ -114,6 +111,13 @@ class Joiner:
             units=[unit for phrase in phrases for unit in phrase.units],
             cad_plan=max(phrase.cad_plan for phrase in phrases),
         )
+
+    def _care(self, phrases: list[Phrase], place: Place) -> list[str]:
+        care = sorted({name for phrase in phrases for name in phrase.care})
+        if any(phrase.care and set(phrase.care) != set(care) for phrase in phrases):
+            message = f"Two columns give levels of care, and each is accepted: {' or '.join(care)}."
+            self._context.reading.report(WARNING, place, message)
+        return care
 
     def _referred(self, parts: list[Part], place: Place) -> list[Part]:
         """Return the parts without their levels of care, if one only refers the call."""

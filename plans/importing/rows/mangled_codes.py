@@ -55,11 +55,7 @@ class Echoes:
         giving = [code for code in echo_codes(text) if code.protocol < 100]
         possible = [c for c in giving if c.number or self.has_override_codes or c in self.listed]
         nearby = [code for code in possible if code.protocol in around]
-        supported = (
-            [code for code in possible if code in self.listed]
-            or nearby
-            or [code for code in possible if code.protocol in self.protocols]
-        )
+        supported = self._supported(possible, nearby)
         as_protocol = next((code.protocol for code in giving if not code.number), None)
         if supported and as_protocol in around:
             # Among the codes of protocol 20, "20" is no code of protocol 2.
@@ -67,3 +63,8 @@ class Echoes:
         if supported or (as_protocol or _BEYOND_PROTOCOLS) < _BEYOND_PROTOCOLS:
             return supported
         return [code for code in possible if code.protocol < _BEYOND_PROTOCOLS]
+
+    def _supported(self, possible: list[Code], nearby: list[Code]) -> list[Code]:
+        """Return the codes with the best evidence: the list, the rows around, or any row."""
+        listed = [code for code in possible if code in self.listed]
+        return listed or nearby or [code for code in possible if code.protocol in self.protocols]

@@ -22,7 +22,7 @@ from plans.importing.cells.units import lists_units
 from plans.importing.columns.header_row import Row
 from plans.importing.columns.headings import standard_responder
 from plans.importing.columns.roles import Layout
-from plans.importing.result import ERROR, WARNING, Column, Place, Statement
+from plans.importing.result import ERROR, WARNING, Column, Place, Question, Statement
 from plans.importing.rows.coded_row import CodedRow
 from plans.importing.rows.joining import Joiner, Part, units_under
 from plans.importing.rows.modes import LeftOut, MissingModes
@@ -175,33 +175,46 @@ class RowResponses:
         if row_zone is None:
             line.wait()
             return
-        following = []
-        for slot, columns in slots.items():
-            filled = [column for column in columns if column.index in phrases] or columns[:1]
-            place = row.place.at(filled[-1].index)
-            try:
-                if slot.zone and row_zone and slot.zone != row_zone:
-                    raise RuncardError(
-                        f"The row is for {row_zone}, and the column for {slot.zone}."
-                    )
-                whole = self._whole(row, slot, columns, phrases, place)
-                if whole is None and slot.responder in STANDARD_RESPONDERS:
-                    self._blank[slot.responder].append(row.place.row)
-                    continue
-                following += [] if whole else [slot.responder]
-                self._record(line, slot._replace(zone=slot.zone or row_zone), whole, columns, place)
-            except Unanswered:
-                line.wait()
-            except LeftOut:
-                line.leave_out("it has no mode, and is left out at your request")
-            except RuncardError as error:
-                self.reading.report(ERROR, place, str(error))
+        following = [
+            slot.responder
+            for slot, columns in slots.items()
+            if self._state_slot(line, slot, columns, phrases, row_zone)
+        ]
         if line.is_left_out:
             self._retract(row)
         if following and not line.is_fallback:
             whose = ", ".join(dict.fromkeys(following))
             message = f"The cell is blank for {whose}: read as following first response."
             self.reading.report(WARNING, row.place, message)
+
+    def _state_slot(
+        self,
+        line: CodedRow,
+        slot: _Slot,
+        columns: list[Column],
+        phrases: dict[int, Phrase],
+        row_zone: str,
+    ) -> bool:
+        """State one responder's response, and tell whether a blank made it follow."""
+        row = line.row
+        filled = [column for column in columns if column.index in phrases] or columns[:1]
+        place = row.place.at(filled[-1].index)
+        try:
+            if slot.zone and row_zone and slot.zone != row_zone:
+                raise RuncardError(f"The row is for {row_zone}, and the column for {slot.zone}.")
+            whole = self._whole(row, slot, columns, phrases, place)
+            if whole is None and slot.responder in STANDARD_RESPONDERS:
+                self._blank[slot.responder].append(row.place.row)
+                return False
+            self._record(line, slot._replace(zone=slot.zone or row_zone), whole, columns, place)
+            return whole is None
+        except Unanswered:
+            line.wait()
+        except LeftOut:
+            line.leave_out("it has no mode, and is left out at your request")
+        except RuncardError as error:
+            self.reading.report(ERROR, place, str(error))
+        return False
 
     def _retract(self, row: Row) -> None:
         """Take back what the row has stated for its other responders."""
@@ -234,13 +247,31 @@ class RowResponses:
             if share := self._joiner.share_of(phrases[column.index], column, slot.responder):
                 parts.append(Part(column, row.cells[column.index], share))
         if not parts:
-            return None
+            return self._unnamed(slot.responder, columns, phrases)
         whole = self._joiner.join(parts, slot.responder, place)
         if not whole.priority and self._joiner.sends(whole):
             whole = self._with_row_mode(whole, slot, phrases)
         if notes := self._notes_for(row, slot, columns):
             whole = replace(whole, note=" ".join(dict.fromkeys(filter(None, [whole.note, *notes]))))
         return whole
+
+    def _unnamed(
+        self, responder: str, columns: list[Column], phrases: dict[int, Phrase]
+    ) -> Phrase | None:
+        """Return the response of one whom a column's other values name, and this one does not."""
+        column = columns[0]
+        if len(columns) > 1 or not column.by_value or column.index not in phrases:
+            return None
+        who = responder_name(responder).lower()
+        options = {"none": "It is not sent", "unsaid": "The table does not say"}
+        asked = f"Some values in {column.name} send {who}. What of those that do not name it?"
+        question = Question("decisions", f"{column.key} without {who}", asked, options, "none")
+        answer = self.context.asker.ask(
+            question, f"{column.name} sends {who} only where it says so."
+        )
+        if not answer:
+            raise Unanswered
+        return Phrase(self._joiner.not_sent()) if answer == "none" else None
 
     def _with_row_mode(self, phrase: Phrase, slot: _Slot, phrases: dict[int, Phrase]) -> Phrase:
         """Give a responder that has no mode the one that a column gives for everyone."""

@@ -62,6 +62,11 @@ def _zone_headings(layout: Layout, lines: list[CodedRow]) -> set[Place]:
         return likely | {line.row.place for line in titled if names.is_everywhere(line.title)}
     if layout.first("zone") is not None or not layout.responding:
         return set()
+    return _headings_of_repeats(lines, titled)
+
+
+def _headings_of_repeats(lines: list[CodedRow], titled: list[CodedRow]) -> set[Place]:
+    """Return the headings under which a code stands that is under another heading too."""
     # A protocol's title comes again in each zone, and a zone's name does not.
     times = Counter(line.title for line in titled)
     unique = {line.row.place for line in titled if times[line.title] == 1}

@@ -1,6 +1,7 @@
 """The rows that name no MPDS code: headings, legends, local call types and spoiled codes."""
 
 import re
+from math import inf
 
 from plans.domain.codes import CODE_HELP, local_code, parse_code, shorten
 from plans.domain.errors import CodeError
@@ -47,6 +48,8 @@ class UncodedRows:
         self._has_whole_echo = any(
             re.fullmatch("(?i)[0-9]+E[0-9]+", cell) for cell in layout.cells[text.column]
         )
+        # The first blank row under the last code.
+        self._first_gap = inf
         self._used = {fold(cell) for index in responding for cell in layout.cells[index]}
 
     def explain(self) -> None:
@@ -56,6 +59,8 @@ class UncodedRows:
         following = [0] * len(lines)
         for i in reversed(range(len(lines) - 1)):
             following[i] = lines[i + 1].protocol if lines[i + 1].selector else following[i + 1]
+        blanks = (n.row.place.row for n in lines[last_coded:] if not any(n.row.cells))
+        self._first_gap = next(blanks, inf)
         before, in_legend = 0, False
         for i, line in enumerate(lines):
             if line.pending:
@@ -138,7 +143,15 @@ class UncodedRows:
             words = self._context.words.lexicon
             said = {words.get(fold(cell).removesuffix(" unit")) for cell in row.cells if cell}
             return filled == 2 and len(said) == 1 and None not in said
-        return filled <= 2 or (" " in text and not text.isupper())
+        is_prose = filled <= 2 or (" " in text and not text.isupper())
+        return is_prose and not self._continues_table(row, text)
+
+    def _continues_table(self, row: Row, text: str) -> bool:
+        """Tell whether a name in capitals follows the codes at once, and explains no word."""
+        is_word = "unknown" not in kinds_in(text, self._context.words)
+        is_used = is_word or any(f" {fold(text)} " in f" {cell} " for cell in self._used)
+        is_name = text.isupper() and text[0].isalpha() and _is_name(text)
+        return is_name and not is_used and row.place.row < self._first_gap
 
     def _may_be_call_type(self, row: Row, text: str) -> bool:
         if self._text.responds(row):
