@@ -10,7 +10,7 @@ from plans.domain.codes import Code
 from plans.domain.comparing.diff import DifferenceGroup, diff, group_differences
 from plans.domain.document import Approval, PlanDocument
 from plans.domain.resolution import Answer
-from plans.domain.responses import FIRST_RESPONSE
+from plans.domain.responses import AMBULANCE, FIRST_RESPONSE
 from plans.domain.rules import EVERY_ZONE
 from plans.domain.targets import targets_of
 from plans.domain.timeline import Period, periods
@@ -25,6 +25,15 @@ class Step(NamedTuple):
     # Empty for the first plan.
     changes: list[DifferenceGroup]
     approvals: list[Approval]
+
+    @property
+    def alike(self) -> list[tuple[list[str], Answer]]:
+        """Return each different answer once, with the responders that give it."""
+        found: dict[object, tuple[list[str], Answer]] = {}
+        for responder, answer in self.answers.items():
+            key = (responder == AMBULANCE, answer.outcome)
+            found.setdefault(key, ([], answer))[0].append(responder)
+        return list(found.values())
 
 
 def proposals_touching(system: System, code: Code, zone: str) -> dict[int, set[str]]:

@@ -82,6 +82,8 @@ def _in_words(entry: Any, field: "models.Field[Any, Any]") -> str:
         return "yes" if value else "no"
     if value in (None, ""):
         return "none"
+    if field.name == "target_minutes":
+        return ", ".join(f"{minutes:g} in {zone or 'any zone'}" for zone, minutes in value.items())
     if field.choices:
         return str(dict(field.flatchoices).get(value, value))
     return str(value)

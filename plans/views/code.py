@@ -23,6 +23,7 @@ from plans.domain.times import UnclearTime, parse_instant
 from plans.models import Plan, Proposal
 from plans.models.proposals import OPEN
 from plans.queries.code_history import code_history, proposals_touching
+from plans.views._suffix_groups import suffix_groups
 from plans.views.access import status_of, system_view
 from plans.views.plan_shown import plan_shown
 
@@ -138,14 +139,14 @@ def code_page(request: HttpRequest, member: Membership, code: str) -> HttpRespon
     )
     if "error" in found:
         return render(request, "code/refused.html", {"found": found}, status=found["status"])
-    context = _history(member, found) | _about_code(found["content"], found["code"])
+    context = _history(member, found) | _about_code(found["content"], found["code"], found["zone"])
     rules = (each.answer.rule for each in found["answers"])
     targets = dict.fromkeys(rule.cell.target for rule in rules if rule)
     context["level_rules"] = [target for target in targets if target.code is None]
     return render(request, "code/page.html", context)
 
 
-def _about_code(content: Content, code: Code) -> dict[str, Any]:
+def _about_code(content: Content, code: Code, zone: str) -> dict[str, Any]:
     listed = content.code_list
     meanings = listed.suffixes_of(code)
     return {
@@ -155,10 +156,7 @@ def _about_code(content: Content, code: Code) -> dict[str, Any]:
         "is_unused": listed.is_unused(code),
         "remark": listed.remark(code),
         "meaning": meanings.get(code.suffix, ""),
-        "siblings": [
-            (each, meanings.get(each.suffix) or listed.wordings.get(each, ""), listed.remark(each))
-            for each in content.spelled_out(code.determinant)
-        ],
+        "suffix_groups": suffix_groups(content, code.determinant, zone),
     }
 
 

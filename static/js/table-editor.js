@@ -194,6 +194,9 @@ dialog.addEventListener("input", ({ target }) => {
   if ("units" in part.dataset) position();
 });
 
+// A part that unfolds makes the box taller too.
+dialog.addEventListener("toggle", ({ target }) => target !== dialog && position(), { capture: true });
+
 dialog.addEventListener("submit", (event) => {
   if (event.target !== dialog.firstElementChild) return;
   event.preventDefault();

@@ -139,7 +139,7 @@ def test_unit_types_are_kept_in_settings(county, signed_in):
 
 
 def post_settings(client, county, fields):
-    seen = client.get(url(county, "plan_settings")).context["seen"]
+    seen = client.get(url(county, "plan_settings")).context["tokens"]
     return client.post(url(county, "plan_settings"), {"draft": "new", "seen": seen, **fields})
 
 

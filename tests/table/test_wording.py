@@ -49,14 +49,28 @@ def test_the_code_page_has_them(county, signed_in, time_machine):
     time_machine.move_to(ahead(2))
     client = signed_in(county.vendor)
     assert "17A01P Fall in the park" in words(client.get(url(county, "code", "17A01P")))
-    assert "17A01G Gravel over 24 hours" in words(client.get(url(county, "code", "17A01")))
+    suffix = "G over 24 hours Ambulance Cold BLS First response Cold 17A01G Gravel"
+    assert suffix in words(client.get(url(county, "code", "17A01")))
     assert "Not used here" in words(client.get(url(county, "code", "17A03")))
 
 
-def test_many_suffixes_are_in_their_short_form(county, tab):
+def test_many_suffixes_are_in_their_short_form(county, tab, signed_in, time_machine):
     letters = {17: dict.fromkeys("ABCDEFHIJKLU", "")}
     merge_code_list(by=county.staff, codes=CodeList("v1", suffixes=letters), reason="More")
     assert "17A02 all but P" in tab().table.labels
+    assert "Only some of the 14" in tab().editor("17A02G")
+    county.publish(county.approved({cell("10D01"): COLD}), at=ahead(1))
+    time_machine.move_to(ahead(2))
+    page = words(signed_in(county.vendor).get(url(county, "code", "17A02K")))
+    assert "All but P This code Ambulance Cold BLS First response Cold 17A02G Gravel" in page
+    assert "P Ambulance Hot ALS First response Cold 17A02P Park" in page
+
+
+def test_suffixes_with_the_same_words_share_a_row_of_the_code_list(county, signed_in):
+    remarks = dict.fromkeys(map(parse_code, ("17A02G", "17A02P")), "at night")
+    merge_code_list(by=county.staff, codes=CodeList("v1", remarks=remarks), reason="Remarks")
+    address = url(county, "code_protocol", county.system.editions.get().pk, 17)
+    assert "Fall, milder 17A02 G P at night" in words(signed_in(county.staff).get(address))
 
 
 @pytest.mark.parametrize("name", NAMES)

@@ -1,7 +1,7 @@
 """Browsing and changing a code list, a protocol at a time."""
 
 from collections import Counter, defaultdict
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import replace
 from functools import partial
 from typing import Any
@@ -85,6 +85,17 @@ def _matching(entries: list[Entry], query: str) -> list[Entry]:
     return [entry for entry, text in texts if all(word in text for word in words)]
 
 
+def _table_rows(entries: Iterable[Entry]) -> list[list[Entry]]:
+    """Give each entry a row, but let a determinant's suffixes with the same words share one."""
+    rows: dict[object, list[Entry]] = defaultdict(list)
+    for entry in entries:
+        key: object = entry.key
+        if entry.code and entry.code.suffix:
+            key = (entry.code.determinant, entry.descriptor, entry.remark, entry.unused)
+        rows[key].append(entry)
+    return list(rows.values())
+
+
 def _is_title(entry: Entry) -> bool:
     return not entry.code and not entry.suffix
 
@@ -147,7 +158,7 @@ def overview(request: HttpRequest, member: Membership, edition: int) -> HttpResp
         "protocols": _protocols(entries, counts),
         "local_types": counts[LOCAL],
         "query": query,
-        "page_obj": Paginator(found, 100).get_page(request.GET.get("page")),
+        "page_obj": Paginator(_table_rows(found), 100).get_page(request.GET.get("page")),
         "form": form,
     }
     return render(request, "setup/code_list.html", context)
@@ -168,8 +179,8 @@ def protocol(request: HttpRequest, member: Membership, edition: int, number: int
         "edition": listed,
         "number": number,
         "title": next(filter(_is_title, entries), None),
-        "codes": [entry for entry in entries if entry.code and not entry.suffix],
-        "suffixes": [entry for entry in entries if entry.suffix],
+        "codes": _table_rows(entry for entry in entries if entry.code and not entry.suffix),
+        "suffixes": _table_rows(entry for entry in entries if entry.suffix),
         "code_form": code_form,
         "suffix_form": suffix_form,
     }

@@ -79,7 +79,7 @@ class SystemForm(RecordForm):
         label="Dispatch announcement (optional)",
         required=False,
         max_length=500,
-        help_text="Shown with each look-up, straight away. It can use "
+        help_text="Shown with each look-up. It can use "
         + ", ".join(f"{{{name}}}" for name in ANNOUNCEMENT_FIELDS)
         + ".",
     )
@@ -224,7 +224,7 @@ class InvitationForm(RoleForm):
 class WordingForm(RecordForm):
     needs_reason = True
     in_use: tuple[str, str] | None = (
-        "In use",
+        "In the code list",
         "Clear this to retire it. Rules that name it hold until a proposal removes them.",
     )
 

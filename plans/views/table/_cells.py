@@ -1,6 +1,7 @@
 """How each response cell of the table looks, and its HTML."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from functools import lru_cache
 from html import escape
 from typing import NamedTuple
@@ -9,7 +10,7 @@ from plans.domain.comparing.diff import DOWN, OTHER, UP, answer_for, direction
 from plans.domain.resolution import Answer
 from plans.domain.responses import FIRST_RESPONSE, STANDARD_RESPONDERS, Response, responder_name
 from plans.views.chips import response_chip
-from plans.views.table.presenter import Sheet, TableLine, deviates, has_own_rule
+from plans.views.table.presenter import Sheet, TableLine, deviates, has_own_rule, what_is_sent
 
 FOLLOWS, OWN = "follows", "own"
 Answers = Mapping[str, Answer]
@@ -79,8 +80,11 @@ def _words(look: CellLook) -> str:
         if response.only_if:
             return f"{escape(response.priority)} if…"
         return escape(response.priority)
-    chip = response_chip(response, look.mode, look.covered)
-    return chip.replace("<b>", f"{_DEVIATIONS.get(look.role, '')}<b>", 1)
+    chip = response_chip(replace(response, cad_plan=None), look.mode, look.covered)
+    words = chip.replace("<b>", f"{_DEVIATIONS.get(look.role, '')}<b>", 1)
+    if response.cad_plan:
+        words += f' <span class="cad" title="CAD plan">{escape(response.cad_plan)}</span>'
+    return words
 
 
 class CellLooks:
@@ -154,7 +158,7 @@ class CellLooks:
             marks += self._note(answer.response.note)
         if answer.source == "standing":
             marks += STANDING_MARK
-        differing = [other for other in elsewhere if _sent(other) != _sent(answer)]
+        differing = [other for other in elsewhere if what_is_sent(other) != what_is_sent(answer)]
         if any(role != FOLLOWS or has_own_rule(other) for other in differing):
             marks += ZONES_MARK
         return marks
@@ -165,11 +169,6 @@ class CellLooks:
         number = self.notes.setdefault(note, len(self.notes) + 1)
         link = f'<a href="#note-{number}" tabindex="-1" aria-label="Note {number}">{number}</a>'
         return f'<sup title="{escape(note)}">{link}</sup>'
-
-
-def _sent(answer: Answer) -> object:
-    """Return the answer without its time target, which the legend gives for the zone in view."""
-    return (answer.response, answer.mode, answer.covered)
 
 
 def _what_it_was(old: Answer, new: Answer, role: str) -> str | None:

@@ -28,7 +28,7 @@ from plans.domain.rules import EVERY_ZONE, Cell
 from plans.domain.targets import Target, chain, describe_targets, parse_target
 from plans.domain.text import some
 from plans.views.access import system_view
-from plans.views.table.presenter import has_own_rule
+from plans.views.table.presenter import has_own_rule, what_is_sent
 from plans.views.table.response_form import Choice, response_fields
 from plans.views.table.selected_version import Showing, read_showing, version_context
 
@@ -114,7 +114,7 @@ def _explanation(
         "elsewhere": _in_other_zones(content, code, responder, answer),
         "narrower": len(narrower),
         "narrower_names": in_few_words(content, narrower),
-        "findings": _findings(showing, targets),
+        **_findings(showing, responder, targets),
     }
 
 
@@ -133,8 +133,8 @@ def _in_other_zones(
     others: dict[object, tuple[Answer, list[str]]] = {}
     for slug, name in content.zones.items():
         other = content.resolve(code, slug)[responder]
-        if other.outcome != answer.outcome:
-            others.setdefault(other.outcome, (other, []))[1].append(name)
+        if what_is_sent(other) != what_is_sent(answer):
+            others.setdefault(what_is_sent(other), (other, []))[1].append(name)
     return [(", ".join(names), other) for other, names in others.values()]
 
 
@@ -144,10 +144,14 @@ def _codes_of_row(content: Content, targets: list[Target]) -> list[Code]:
     return [code_for(target) for target in targets]
 
 
-def _findings(showing: Showing, targets: list[Target]) -> list[str]:
+def _findings(showing: Showing, responder: str, targets: list[Target]) -> dict[str, list[str]]:
+    """Return the row's findings: those about this cell, and those about its other responders."""
     by_code = showing.findings()
     codes = _codes_of_row(showing.content, targets)
-    return list(dict.fromkeys(each.message for code in codes for each in by_code.get(code, ())))
+    found = [each for code in codes for each in by_code.get(code, ())]
+    own = dict.fromkeys(each.message for each in found if each.responder in (None, responder))
+    others = dict.fromkeys(each.message for each in found if each.message not in own)
+    return {"findings": list(own), "other_findings": list(others)}
 
 
 def _form(showing: Showing, rows: list[list[Target]], cells: list[Cell]) -> dict[str, Any]:

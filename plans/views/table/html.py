@@ -92,6 +92,7 @@ class Grid:
             "quiet": '"quiet',
             "deviation": '"way"',
             "gap": "<i>",
+            "cad": '<span class="cad"',
             "conditional": ' conditional"',
             "standing": STANDING_MARK,
             "zones": ZONES_MARK,

@@ -59,6 +59,11 @@ def priority_meaning(answer: Answer) -> str:
     return ", ".join(words)
 
 
+def what_is_sent(answer: Answer) -> object:
+    """Return the answer without its time target, which the legend gives for the zone in view."""
+    return (answer.response, answer.mode, answer.covered)
+
+
 def has_own_rule(answer: Answer) -> bool:
     return answer.rule is not None and answer.rule.cell.is_override
 
@@ -249,10 +254,17 @@ class Sheet:
         for target in self._defaults:
             if filters.admits(target.protocol, target.level):
                 defaults[target.protocol].append(_default_line(target))
+        levels = []
         if not filters.only_call_types:
-            yield Group("levels", "By level" if self.by_level else "Level defaults", defaults[None])
-        for section in self._sections_with([*defaults, filters.code and filters.code.protocol]):
-            yield self._protocol_group(section, defaults[section.protocol])
+            heading = "By level" if self.by_level else "Level defaults"
+            levels.append(Group("levels", heading, defaults[None]))
+        sections = self._sections_with([*defaults, filters.code and filters.code.protocol])
+        protocols = [self._protocol_group(each, defaults[each.protocol]) for each in sections]
+        # Whoever asked for a protocol or a code sees that first.
+        if filters.named_protocol or filters.code:
+            yield from (*protocols, *levels)
+        else:
+            yield from (*levels, *protocols)
         if self.content.fallback and not filters.names_codes:
             line = TableLine((), ANY_OTHER, "Any other", "A code that nothing above covers")
             yield Group("fallback", "Fallback", [line])
