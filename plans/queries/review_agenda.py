@@ -12,7 +12,7 @@ from plans.domain.content import digest_of
 from plans.domain.text import some
 from plans.domain.times import show_date
 from plans.models import Plan, Proposal
-from plans.models.calls import call_history
+from plans.models.calls import CallHistory, call_history
 from plans.models.proposals import Status
 from plans.models.reviews import ReviewDecision
 from plans.queries.check_report import report_on
@@ -40,7 +40,7 @@ SECTIONS = {
     CHANGES: Section(
         "Last year's changes and their results",
         "No response has changed in the last twelve months.",
-        "Draft its undoing",
+        "Undo this change",
     ),
     DISTRICTS: Section(
         "Districts that go hot where the ambulance does not",
@@ -115,11 +115,11 @@ def review_agenda(system: System, now: datetime) -> Agenda:
     plan = Plan.objects.in_force(system, now)
     plan = Plan.objects.of(system).regular().at(now) or plan
     latest = base_plan(system) or plan
-    found = [*_under_triage(system), *_changes(system, now), *_findings(system, latest)]
+    history = call_history(system)
+    found = [*_under_triage(system, history), *_changes(system, now), *_findings(system, latest)]
     items = _with_decisions(system, found)
     order = list(SECTIONS)
     items.sort(key=lambda item: order.index(item.section))
-    history = call_history(system)
     return Agenda(plan, latest, items, has_outcomes=bool(history and history.has_outcomes))
 
 
@@ -127,10 +127,12 @@ def _key(*parts: object) -> str:
     return digest_of("|".join(map(str, parts)))[:20]
 
 
-def _under_triage(system: System) -> Iterator[AgendaItem]:
+def _under_triage(system: System, history: CallHistory | None) -> Iterator[AgendaItem]:
     for each in under_triage(system):
         title = f"{each.code} {each.descriptor}".strip()
         detail = f"The ambulance is {each.sent}. {each.summary}"
+        if history and history.synthetic:
+            detail += " These calls are synthetic."
         key = _key(UNDER_TRIAGE, each.code, each.sent)
         yield AgendaItem(key, UNDER_TRIAGE, title, detail, (each.code,))
 
