@@ -107,6 +107,7 @@ OLD_NAMES = {
     "plans.views.advice:urlpatterns": "plans.views.advice.urls:urlpatterns",
     "plans.views.cad.standing": "plans.queries.delivery_status",
     "plans.views.cad:urlpatterns": "plans.views.cad.urls:urlpatterns",
+    "plans.views.code:Line": "plans.views.code:ExplainedAnswer",
     "plans.views.entry:urlpatterns": "plans.views.entry.urls:urlpatterns",
     "plans.views.imports:urlpatterns": "plans.views.imports.urls:urlpatterns",
     "plans.views.plans:urlpatterns": "plans.views.plans.urls:urlpatterns",
@@ -115,6 +116,8 @@ OLD_NAMES = {
     "plans.views.setup.transfers": "plans.views.setup.list_files",
     "plans.views.setup:urlpatterns": "plans.views.setup.urls:urlpatterns",
     "plans.views.table.grid": "plans.views.table.html",
+    "plans.views.table.pages:Drafted.seen": "plans.views.table.pages:Drafted.token",
+    "plans.views.table.presenter:Line": "plans.views.table.presenter:TableLine",
     "plans.views.table.selected_version:read_seen": (
         "plans.views.table.selected_version:read_source_page"
     ),
