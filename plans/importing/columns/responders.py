@@ -221,6 +221,8 @@ class _Finder:
         elif contents.names_first_response(column):
             is_list = headings.names_units(heading) and contents.has_units(column)
             self._assign(column, f"{'units' if is_list else 'packed'}@{zone}", _HOLDS_BOTH)
+        elif self._taken() and headings.names_units(heading) and contents.is_mostly_unknown(column):
+            self._ask(column, suggested="units")
         elif contents.kinds(column) & _GIVE_PRIORITIES and self._has_priorities(AMBULANCE, taken):
             self._ask(column)
         else:
