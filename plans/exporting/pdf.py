@@ -214,16 +214,22 @@ def _cells(
         for answer in (answers[agency] for agency in content.agencies):
             if answer.source == "override":
                 cells.append(Cell(words(answer), False, *appendix.colors_of(answer)))
+            elif answer == first:
+                cells.append(Cell(_following(first), ink=QUIET))
             else:
-                cells.append(
-                    Cell(answer.response.label if answer == first else words(answer), ink=QUIET)
-                )
+                cells.append(Cell(words(answer), ink=QUIET))
         return cells
     alike: dict[str, list[str]] = {}
     for agency in content.agencies:
         if answers[agency].response != first.response:
             alike.setdefault(words(answers[agency]), []).append(agency)
     return [*cells, Cell("\n".join(f"{', '.join(who)}: {what}" for what, who in alike.items()))]
+
+
+def _following(first: Answer) -> str:
+    """Return the words for a district that follows first response, without repeating its units."""
+    response = first.response
+    return "Same as first response" if response.units or response.cad_plan else response.label
 
 
 def _changes(plan: Exportable) -> Iterator[Flowable]:
