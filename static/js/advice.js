@@ -22,7 +22,7 @@ document.addEventListener("change", (event) => {
 });
 
 // The bar fills once while the files are sent, and again while the server counts them.
-function showProgress(form, words, share) {
+function showUploadProgress(form, words, share) {
   const bar = form.querySelector("progress");
   if (share === undefined) bar.removeAttribute("value");
   else bar.value = share;
@@ -37,7 +37,7 @@ async function followCounting(form) {
     if (!isWaiting()) break;
     // The upload's own answer reports any failure.
     const { percent } = await fetch(form.dataset.upload).then((answer) => answer.json()).catch(() => ({}));
-    if (percent && isWaiting()) showProgress(form, `Counting the calls: ${percent}%`, percent / 100);
+    if (percent && isWaiting()) showUploadProgress(form, `Counting the calls: ${percent}%`, percent / 100);
   }
   delete form.dataset.following;
 }
@@ -48,9 +48,9 @@ document.addEventListener("htmx:xhr:progress", (event) => {
   const { loaded, total } = event.detail;
   const megabytes = (bytes) => Math.ceil(bytes / 2 ** 20).toLocaleString("en-US");
   if (loaded < total) {
-    showProgress(form, `Sending ${megabytes(loaded)} of ${megabytes(total)} MB…`, loaded / total);
+    showUploadProgress(form, `Sending ${megabytes(loaded)} of ${megabytes(total)} MB…`, loaded / total);
   } else {
-    showProgress(form, "Counting the calls…");
+    showUploadProgress(form, "Counting the calls…");
     if (!form.dataset.following) followCounting(form);
   }
 });

@@ -1,10 +1,15 @@
 """The files of tests/cases/calls, and Lancaster's, against San Joaquin's plan."""
 
+from collections import Counter
+from operator import attrgetter
+
 import pytest
 from django.core.management import CommandError
 
+from plans.domain.codes import parse_code
 from plans.examples import example_slugs
-from tests.advice.calls import figures, run, upload
+from plans.models.calls import call_history
+from tests.advice.calls import calls_by, figures, read, run, upload
 from tests.conftest import ROOT
 
 CASES = ROOT / "tests/cases/calls"
@@ -76,3 +81,19 @@ def test_lancasters_times(san_joaquin, signed_in, public_file):
     assert [row["priority"] for row in times] == ["RLS", "NRLS"]
     for column, minutes in (("median", 9.9), ("90th_percentile", 17.6)):
         assert [float(row[column]) for row in times] == pytest.approx([minutes] * 2, rel=0.1)
+
+
+def test_synthetic_calls_follow_lancasters_mix(san_joaquin, public_file):
+    def shares(calls, part):
+        found = Counter()
+        for code, count in calls.items():
+            found[part(code)] += count / sum(calls.values())
+        return found
+
+    real = calls_by(read(public_file("lancaster-calls-2010-2020.csv").read_bytes()))
+    real = {parse_code(code): calls for code, calls in real.items() if code}
+    volumes = call_history(san_joaquin.system).volumes
+    made = {code: tally.calls for (code, _), tally in volumes.items() if code}
+    for part in map(attrgetter, ("protocol", "level", "determinant")):
+        ours, theirs = shares(made, part), shares(real, part)
+        assert all(abs(ours[each] - theirs[each]) < 0.02 for each in {*ours, *theirs})

@@ -1,10 +1,10 @@
 """A real mix of calls, for the synthetic ones to follow.
 
 These are the 9,675 MPDS-coded calls of rural Lancaster County, Nebraska, 2010 to 2020, added up
-by protocol and level from github.com/mccright/emerg-call-data-review (MIT, © 2022 mccright).
+from github.com/mccright/emerg-call-data-review (MIT, © 2022 mccright).
 """
 
-from plans.domain.codes import LEVELS
+from plans.domain.codes import LEVELS, parse_code
 
 # Protocol → its calls at OMEGA, ALPHA, BRAVO, CHARLIE, DELTA and ECHO.
 _CALLS = {
@@ -46,4 +46,16 @@ CALL_MIX = {
     (protocol, level): calls
     for protocol, counts in _CALLS.items()
     for level, calls in zip(LEVELS, counts, strict=True)
+}
+# The determinants with 50 calls or more, and their calls.
+_BUSIEST = (
+    "29D02:734 29B01:451 06D02:375 17B01:346 29B04:275 32D01:270 17A01:247 31D03:211 32B02:194 "
+    "31D02:170 13C01:162 17A02:161 06D01:158 26D01:157 29B05:156 12D02:148 32B01:136 28C01:135 "
+    "06C01:133 26A01:131 26C02:130 32B03:127 10D04:124 26C01:121 10D02:117 29D05:115 17B03:112 "
+    "30B01:112 09E01:102 26A05:90 01A01:85 17D03:84 09B01:82 31A01:73 05A01:70 17D04:70 "
+    "23C01:69 31C02:68 29D04:67 30A01:64 29A02:64 13D01:60 26A10:59 10C01:59 26A03:55 31C01:55 "
+    "10C04:53 06D04:52 "
+)
+BUSIEST_DETERMINANTS = {
+    parse_code(code): int(calls) for code, calls in (pair.split(":") for pair in _BUSIEST.split())
 }

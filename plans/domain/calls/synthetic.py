@@ -4,9 +4,9 @@ from collections import defaultdict
 from collections.abc import Mapping
 from datetime import date
 from random import Random
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
-from plans.domain.calls.call_mix import CALL_MIX
+from plans.domain.calls.call_mix import BUSIEST_DETERMINANTS, CALL_MIX
 from plans.domain.calls.counts import Counts, Slot, Tally
 from plans.domain.calls.details import (
     ALS,
@@ -24,11 +24,15 @@ from plans.domain.content import Content
 from plans.domain.resolution import Answer
 from plans.domain.responses import AMBULANCE, HOT, NONE
 
+_K = TypeVar("_K")
+
 SEED = 911
 CALLS_A_MONTH = 8000
 _NOT_CODED = 0.04
 # The weight of a protocol and level, or of a local call type, that the real mix lacks.
 _UNHEARD_OF = 0.5
+# No determinant but the real mix's busiest has more calls than this.
+_MOST_OF_ANOTHER = 50
 # Level → its usual rates of time-critical interventions, ALS care and transport.
 _LEVELS = {
     "O": (0.001, 0.03, 0.35),
@@ -87,9 +91,13 @@ def synthetic_calls(
     return counts, details
 
 
+def _divided(whole: float, weights: Mapping[_K, float]) -> dict[_K, float]:
+    together = sum(weights.values())
+    return {key: whole * weight / together for key, weight in weights.items()}
+
+
 def _falling_shares(names: list[str]) -> dict[str, float]:
-    weights = {name: 1 / place for place, name in enumerate(names, 1)}
-    return {name: weight / sum(weights.values()) for name, weight in weights.items()}
+    return _divided(1, {name: 1 / place for place, name in enumerate(names, 1)})
 
 
 class _Maker:
@@ -104,20 +112,37 @@ class _Maker:
             self.habits[planted] = _Habits(max(share, _PLANTED_SHARE), _PLANTED_RATE, 0.3)
 
     def _shares(self) -> dict[Code, float]:
-        """Give each protocol and level its real share, and most of that to a few of its codes."""
-        levels: dict[tuple[int, str], dict[Code, float]] = defaultdict(dict)
+        """Give each protocol and level its real share, and divide that among its codes."""
+        levels: dict[tuple[int, str], dict[Code, list[Code]]] = defaultdict(dict)
         for code in self._content.codes:
-            is_rare = code.is_override_code or not is_covered(self._content.resolve(code))
-            weight = self._random.lognormvariate(0, 1.2) / max(code.number, 1) ** 0.5
-            levels[code.protocol, code.level][code] = weight / 20 if is_rare else weight
-        sizes = {level: CALL_MIX.get(level) or _UNHEARD_OF for level in levels}
-        whole = sum(sizes.values())
-        return {
-            code: sizes[level] / whole * weight / in_level
-            for level, weights in levels.items()
-            for in_level in [sum(weights.values())]
-            for code, weight in weights.items()
-        }
+            levels[code.protocol, code.level].setdefault(code.determinant, []).append(code)
+        sizes: dict[Code, float] = {}
+        for level, determinants in levels.items():
+            calls = CALL_MIX.get(level) or _UNHEARD_OF
+            for determinant, size in self._among_determinants(calls, determinants).items():
+                weights = {code: self._weight(code) for code in determinants[determinant]}
+                sizes |= _divided(size, weights)
+        return _divided(1, sizes)
+
+    def _among_determinants(
+        self, calls: float, determinants: Mapping[Code, list[Code]]
+    ) -> dict[Code, float]:
+        """Give the busiest determinants their real calls, and the others what is left."""
+        sizes: dict[Code, float] = {}
+        others: dict[Code, float] = {}
+        for determinant, codes in determinants.items():
+            if determinant in BUSIEST_DETERMINANTS:
+                sizes[determinant] = BUSIEST_DETERMINANTS[determinant]
+            else:
+                others[determinant] = max(map(self._weight, codes))
+        rest = _divided(max(calls - sum(sizes.values()), _UNHEARD_OF), others)
+        return sizes | {each: min(size, _MOST_OF_ANOTHER) for each, size in rest.items()}
+
+    def _weight(self, code: Code) -> float:
+        weight = self._random.lognormvariate(0, 0.7)
+        if code.is_override_code or not is_covered(self._content.resolve(code)):
+            return weight / 100
+        return weight / 10 if code.suffix else weight
 
     def _habits(self, code: Code, share: float) -> _Habits:
         critical = min(_LEVELS[code.level][0] * self._random.lognormvariate(0, 0.6), 0.8)
