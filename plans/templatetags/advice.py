@@ -158,19 +158,23 @@ def code_calls_card(context: template.Context, code: Code) -> dict[str, Any]:
     evidence = evidence_on(system, content, history)
     family = [each for each in evidence if each.code.determinant == code.determinant]
     own = next((each for each in family if each.code == code), None)
-    return {
+    shown = {
         **_for_member(context),
         "history": history,
         "edition": content.code_list.name,
         "code": code,
-        "own": own,
         "is_never_lowered": is_among(code, never_lowered(system)),
-        "may_raise": own and own.verdict == RAISE and own.has_determinant,
-        "a_year": yearly(own.calls, history.per_year) if own else "",
-        "rates": [(MEASURES[n], rate) for n, rate in own.rates.items() if rate.calls]
-        if own
-        else [],
         "others": [each for each in family if each is not own],
+        "others_raised": [str(e.code) for e in family if e is not own and e.verdict == RAISE],
+    }
+    if own is None:
+        return shown
+    return {
+        **shown,
+        "own": own,
+        "may_raise": own.verdict == RAISE and own.has_determinant,
+        "a_year": yearly(own.calls, history.per_year),
+        "rates": [(MEASURES[name], rate) for name, rate in own.rates.items() if rate.calls],
     }
 
 
@@ -178,17 +182,18 @@ def code_calls_card(context: template.Context, code: Code) -> dict[str, Any]:
 def rate_cells(evidence: CodeEvidence, measures: Collection[str]) -> list[SafeString]:
     """Return a table cell for each measure. A template would take too long over hundreds."""
     rates = evidence.rates
-    return [_rate_cell(rates[name]) for name in measures]
+    return [_rate_cell(MEASURES[name], rates[name]) for name in measures]
 
 
 @lru_cache(maxsize=4096)
-def _rate_cell(rate: Rate) -> SafeString:
+def _rate_cell(title: str, rate: Rate) -> SafeString:
     if not rate.calls:
-        return format_html('<td class="number muted">{}</td>', "Not known")
+        return format_html('<td class="number muted" data-label="{}">Not known</td>', title)
     low, high = rate.interval
     return format_html(
-        '<td class="number"><b>{}%</b> <span class="muted small nowrap">({})</span>'
+        '<td class="number" data-label="{}"><b>{}%</b> <span class="muted small nowrap">({})</span>'
         '<div class="muted small">{}</div></td>',
+        title,
         f"{rate.percent:.2f}",
         f"{low:.2f} to {high:.2f}",
         f"{rate.events:,} of {rate.calls:,}",

@@ -10,6 +10,7 @@ from zoneinfo import ZoneInfo
 
 from django.core.files.uploadedfile import SimpleUploadedFile
 from django.core.management import call_command
+from django.utils.html import strip_tags
 
 from plans.actions.calls import store_calls
 from plans.importing.calls import Options, read_calls, read_files
@@ -86,3 +87,7 @@ def figures(client, name, slug="county"):
     """The rows of one of the CSV files."""
     text = client.get(f"/s/{slug}/calls/figures/{name}.csv").content.decode("utf-8-sig")
     return list(csv.DictReader(io.StringIO(text)))
+
+
+def words_on(client, url):
+    return " ".join(strip_tags(client.get(url).text.replace("</t", " </t")).split())

@@ -1,6 +1,9 @@
+import threading
+
 import pytest
 
-from tests.browsing import TABLET, assert_accessible
+from plans.views.advice import progress, uploads
+from tests.browsing import PATIENCE_SECONDS, TABLET, assert_accessible
 from tests.county import HOT_ALS, cell
 
 playwright = pytest.importorskip("playwright.sync_api")
@@ -45,3 +48,25 @@ def test_accepting_warnings_in_a_review_and_together(county, browse):
     page.get_by_label("Why the selected warnings can stand").fill("As published")
     page.get_by_role("button", name="Accept selected").click()
     expect(page.get_by_text("No open warnings")).to_be_visible()
+
+
+def test_a_long_upload_shows_its_progress(county, browse, monkeypatch):
+    go_on, read_files = threading.Event(), uploads.read_files
+
+    def slowly(files, *arguments, **options):
+        [(label, stream)] = files
+        stream.read(15)
+        stream.read(1)
+        go_on.wait(PATIENCE_SECONDS)
+        stream.seek(0)
+        return read_files([(label, stream)], *arguments, **options)
+
+    monkeypatch.setattr(uploads, "read_files", slowly)
+    monkeypatch.setattr(progress, "_SECONDS_BETWEEN_NOTES", 0)
+    page = browse(county.staff, "/s/county/calls/files/")
+    file = {"name": "calls.csv", "mimeType": "text/csv", "buffer": b"date,code\n2024-03-15,10D1"}
+    page.get_by_label("File of calls").set_input_files(file)
+    page.get_by_role("button", name="Add calls").click()
+    expect(page.get_by_text("Counting the calls: 60%")).to_be_visible()
+    go_on.set()
+    expect(page.get_by_text("Added 1 call of Mar 2024")).to_be_visible()

@@ -1,9 +1,5 @@
 """What a change does to each district, to vehicles and to critical patients."""
 
-import re
-
-from django.utils.html import strip_tags
-
 from plans.domain.calls.counts import Tally
 from plans.domain.calls.impact import measure
 from plans.domain.codes import parse_code
@@ -11,7 +7,7 @@ from plans.domain.responses import Response
 from plans.domain.units import Unit
 from plans.queries.call_effects import effect_of
 from plans.queries.draft_content import proposal_contents
-from tests.advice.calls import a_year_of, figures, run, upload
+from tests.advice.calls import a_year_of, figures, run, upload, words_on
 from tests.advice.plans import both, plan
 from tests.county import COLD_BLS, HOT, HOT_ALS, NOBODY, cell
 
@@ -83,14 +79,11 @@ def test_one_figure_has_one_value_on_every_page(county, signed_in, tmp_path):
     path.write_text("\n".join(["code,count,other", *rows]))
     client = signed_in(county.director)
 
-    def words(url):
-        return re.sub(r"\s+", " ", strip_tags(client.get(url).text.replace("</t", " </t")))
-
     assert run("impact", "county", path)["responders"]["ambulance"]["hot"] == 2011
     assert figures(client, "runs")[0]["hot"] == "2011.0"
-    assert "2,011 with a hot ambulance" in words("/s/county/calls/")
-    assert "Ambulance 2,011 → 1,234" in words(
-        county.submitted({cell("10C01"): COLD_BLS}).get_absolute_url()
+    assert "2,011 with a hot ambulance" in words_on(client, "/s/county/calls/")
+    assert "Ambulance 2,011 → 1,234" in words_on(
+        client, county.submitted({cell("10C01"): COLD_BLS}).get_absolute_url()
     )
     for url in ("table/", "codes/10D01/", "calls/", "calls/evidence/"):
-        assert "1,234" in words(f"/s/county/{url}")
+        assert "1,234" in words_on(client, f"/s/county/{url}")

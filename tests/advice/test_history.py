@@ -10,6 +10,7 @@ from plans.domain.errors import NotAllowed, RuncardError
 from plans.importing.calls import Unclear
 from plans.models.calls import call_history
 from plans.views.advice.marks import volumes_by_code
+from plans.views.advice import progress
 from tests.advice.calls import a_year_of, store
 from tests.county import make_county
 
@@ -118,3 +119,17 @@ def test_a_district_reads_the_calls_but_adds_none(county, signed_in):
     client = signed_in(county.district)
     assert client.get(FILES).status_code == 200
     assert upload(client, FIRST).status_code == 403
+
+
+def test_a_long_count_says_how_far_it_is(county, signed_in, monkeypatch):
+    monkeypatch.setattr(progress, "_SECONDS_BETWEEN_NOTES", 0)
+    files = [SimpleUploadedFile("f", b"x" * size) for size in (100, 300)]
+
+    def percent(member):
+        return signed_in(member).get("/s/county/calls/files/progress/").json()["percent"]
+
+    with progress.metered(county.staff, files) as (_, second):
+        second.read(200)
+        second.read(1)
+        assert (percent(county.staff), percent(county.director)) == (75, None)
+    assert percent(county.staff) is None

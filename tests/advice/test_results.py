@@ -10,8 +10,8 @@ from plans.actions.follow_ups import keep_change, undo_change
 from plans.domain.errors import NotAllowed, OutOfDate
 from plans.queries.draft_content import proposal_contents
 from plans.queries.follow_ups import changes_with_results, due_follow_ups, published_change
-from tests.advice.calls import figures, upload
-from tests.county import COLD_BLS, FIRST_START, HOT_ALS, cell
+from tests.advice.calls import figures, upload, words_on
+from tests.county import COLD_BLS, FIRST_START, HOT_ALS, cell, make_county
 
 # Midnight in the county.
 MARCH, JUNE = datetime(2025, 3, 1, 8, tzinfo=UTC), datetime(2025, 6, 1, 7, tzinfo=UTC)
@@ -41,8 +41,6 @@ def add(client, *groups):
 @pytest.fixture
 def county(db):
     """A county made before its plans start, so that tests can publish in its past."""
-    from tests.county import make_county
-
     with time_machine.travel(FIRST_START - timedelta(days=1)):
         return make_county()
 
@@ -84,7 +82,9 @@ def test_minutes_against_each_prioritys_target(county, lowered, signed_in):
         ["Hot", 10, 5, 9, 8, 80],
         ["Cold", 4, 12.5, 12.5, 15, 100],
     ]
-    assert client.get("/s/county/calls/actual/").text.count(">Over<") == 1
+    page = words_on(client, "/s/county/calls/actual/")
+    assert "Hot 10 5.0 Over 9.0 8 80% Cold 4 12.5 12.5 15 100%" in page
+    assert "median 5.0, 90th percentile 9.0" in words_on(client, "/s/county/codes/10D01/")
 
 
 def test_only_a_downgrade_comes_back_and_only_after_90_days(county, lowered):

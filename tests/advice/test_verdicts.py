@@ -16,7 +16,7 @@ from plans.models import Plan
 from plans.queries.check_report import report_on_plan
 from plans.queries.draft_content import proposal_contents
 from plans.queries.evidence import open_under_triage, under_triage
-from tests.advice.calls import a_year_of, figures, run
+from tests.advice.calls import a_year_of, figures, run, words_on
 from tests.advice.plans import both, plan
 from tests.advice.simulation import SCENARIOS, simulate
 from tests.advice.test_accepting import review
@@ -185,3 +185,13 @@ def test_a_mark_warns_even_where_the_calls_warning_was_accepted(county):
     accept_findings(by=county.director, findings=review(proposal).new, reason="Accepted")
     mark_never_lowered(by=county.director, code="10C01", reason="Hearts")
     assert [finding.check for finding in review(proposal).new] == ["evidence-downgrade"]
+
+
+def test_a_mark_from_another_edition_is_pointed_out(county, signed_in):
+    a_year_of(county, "10C1,2000,0")
+    mark_never_lowered(by=county.director, code="10C01", reason="Hearts")
+    client, url = signed_in(county.director), "/s/county/calls/evidence/"
+    county.system.never_lowered.update(edition="v0")
+    assert "10C01 was marked as never to be lowered in another edition" in words_on(client, url)
+    mark_never_lowered(by=county.director, code="10C01", reason="Hearts still")
+    assert "another edition" not in words_on(client, url)

@@ -23,6 +23,7 @@ from plans.domain.resolution import Answer
 from plans.domain.responses import AMBULANCE, HOT
 
 _NO_DETAILS = Details()
+_FEWEST_FOR_A_HABIT = 5
 
 
 class MonthCalls(NamedTuple):
@@ -124,13 +125,14 @@ class PlannedAgainstActual:
 
     @property
     def departures(self) -> list[Departure]:
-        """Return each code with any, the one that most surely departs most often first."""
+        """Return each code with any: the most surely frequent first, and stray ones last."""
         found = [
             Departure(code, self._descriptors[code], planned, rate)
             for (code, planned), rate in self._departed.items()
             if rate.events
         ]
-        return sorted(found, key=lambda each: (-each.rate.interval[0], each.code))
+        found.sort(key=lambda each: (-each.rate.interval[0], each.code))
+        return sorted(found, key=lambda each: each.rate.events < _FEWEST_FOR_A_HABIT)
 
     @property
     def times(self) -> list[PriorityTimes]:

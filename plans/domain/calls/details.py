@@ -31,6 +31,12 @@ LISTED = "listed"
 class Minutes(Counter[int]):
     """Calls by their time to arrive, in tenths of a minute, rounded up."""
 
+    def __missing__(self, key: object) -> int:
+        # A template tries `minutes.median` as a key first, and a Counter would answer 0.
+        if isinstance(key, str):
+            raise KeyError(key)
+        return 0
+
     def percentile(self, percent: int) -> float | None:
         """Return the minutes within which that share of the calls were reached."""
         tenths, wanted = sorted(self), percent * self.total()

@@ -46,6 +46,8 @@ _LEVELS = {
 # A published plan must not be shown as unsafe by invented patients, so those of a code that it
 # sends cold or BLS stay under any usual threshold, unless that code is the planted one.
 _QUIET = 0.003
+# Crews have habits of their own on some codes, but only of these levels.
+_OFTEN_DEPARTED_FROM = ("O", "A", "B")
 _PLANTED_RATE, _PLANTED_SHARE = 0.08, 0.008
 # A month's calls of one code are drawn in at most this many lots, each with one time and area.
 _LOTS = 4
@@ -149,7 +151,9 @@ class _Maker:
         answers = (self._content.resolve(code, zone)[AMBULANCE] for zone in self._content.zones)
         if any(map(self._care.could_send_more, answers)):
             critical = min(critical, _QUIET)
-        departs = 0.4 if self._random.random() < 0.03 else 0.04
+        departs = 0.02
+        if code.level in _OFTEN_DEPARTED_FROM and self._random.random() < 0.08:
+            departs = 0.35
         return _Habits(share, critical, departs)
 
     def about(self, mean: float) -> int:

@@ -1,6 +1,7 @@
 """What a code's evidence says about the plan: raise it, lower it, keep it, or not known."""
 
 from collections.abc import Collection, Iterable, Iterator, Mapping
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 from plans.domain.calls.counts import is_medical
@@ -99,7 +100,9 @@ class CodeEvidence(NamedTuple):
 
     @property
     def distinct_answers(self) -> list[Answer]:
-        return list({answer.outcome: answer for answer in self.answers.values()}.values())
+        """Return the zones' answers, each once, with only what bears on a verdict."""
+        brief = map(_in_brief, self.answers.values())
+        return list({(answer.response, answer.covered): answer for answer in brief}.values())
 
     @property
     def sent(self) -> str:
@@ -123,6 +126,11 @@ class CodeEvidence(NamedTuple):
             "basis": self.judgment.basis,
             "never_lowered": self.is_never_lowered,
         }
+
+
+def _in_brief(answer: Answer) -> Answer:
+    response = replace(answer.response, units=(), cad_plan=None, extras=(), note="")
+    return replace(answer, response=response)
 
 
 def verdicts(
@@ -188,8 +196,9 @@ def under_triaged(
         for zone, answer in each.answers.items():
             if not care.could_send_more(answer):
                 continue
+            sent = _in_brief(answer).response.label
             message = (
-                f"The ambulance is “{answer.response.label}”, but there was {reason}; the "
+                f"The ambulance is “{sent}”, but there was {reason}; the "
                 f"threshold is {reason.limit:g}%.{ending}"
             )
             # An acceptance holds until the rate has about doubled.

@@ -1,7 +1,9 @@
 """What crews really did against the plan, and what came of each change."""
 
+from collections import defaultdict
+from collections.abc import Iterable
 from datetime import timedelta
-from typing import Any
+from typing import Any, NamedTuple
 
 from django.contrib import messages
 from django.core.paginator import Paginator
@@ -16,8 +18,11 @@ from plans.domain.calls.actual import PlannedAgainstActual, Results
 from plans.domain.calls.counts import describe_period
 from plans.domain.calls.details import MEASURES
 from plans.domain.calls.impact import HOT_TARGET
-from plans.domain.comparing.diff import group_differences
+from plans.domain.codes import Code
+from plans.domain.comparing.diff import Difference
 from plans.domain.errors import NotAllowed, RuncardError
+from plans.domain.resolution import Answer
+from plans.domain.text import some
 from plans.models import Proposal
 from plans.models.calls import call_history
 from plans.queries.follow_ups import (
@@ -78,7 +83,7 @@ def follow_up(request: HttpRequest, member: Membership, number: int) -> HttpResp
             raise NotAllowed("Only a medical director keeps or undoes a change.")
         with reported(request):
             return _decide(request, member, proposal)
-    lines = group_differences(change.differences)
+    lines = _change_lines(change.differences)
     context = {
         "change": change,
         "history": change.history,
@@ -90,6 +95,30 @@ def follow_up(request: HttpRequest, member: Membership, number: int) -> HttpResp
         "reason": request.POST.get("reason", ""),
     }
     return render(request, "advice/follow_up.html", context)
+
+
+class _ChangeLine(NamedTuple):
+    responder: str
+    before: Answer
+    after: Answer
+    codes: str
+
+
+def _change_lines(differences: Iterable[Difference]) -> list[_ChangeLine]:
+    """Return a line for each way in which a responder changed. The proposal's page has zones."""
+    alike: dict[object, list[Difference]] = defaultdict(list)
+    for each in differences:
+        if not each.follows:
+            alike[each.responder, each.before.response, each.after.response].append(each)
+    return [
+        _ChangeLine(same[0].responder, same[0].before, same[0].after, _named(e.code for e in same))
+        for same in alike.values()
+    ]
+
+
+def _named(codes: Iterable[Code]) -> str:
+    ordered = sorted(dict.fromkeys(codes), key=lambda code: not code.number)
+    return some([code.label for code in ordered], 6)
 
 
 def _decide(request: HttpRequest, member: Membership, proposal: Proposal) -> HttpResponse:

@@ -66,6 +66,7 @@ def _weighed(request: HttpRequest, member: Membership, history: CallHistory) -> 
     return {
         "weighed": True,
         "edition": content.code_list.name,
+        "old_marks": system.never_lowered.exclude(edition=content.code_list.name),
         "raised": raised,
         "raised_codes": [str(row.code) for row in raised if row.has_determinant],
         "candidates": [row for row in rows if row.verdict == LOWER],
@@ -137,7 +138,7 @@ class _InterventionsForm(forms.Form):
         label="Procedures and drugs",
         help_text="One on each line: its SNOMED CT or RxNorm code, as your reports give it, then "
         "its name.",
-        widget=forms.Textarea({"rows": 18, "spellcheck": "false"}),
+        widget=forms.Textarea({"spellcheck": "false"}),
     )
 
 
@@ -146,6 +147,8 @@ def interventions(request: HttpRequest, member: Membership) -> HttpResponse:
     system = member.system
     entries = interventions_of(system)
     form = _InterventionsForm(posted(request), initial={"entries": list_as_text(entries)})
+    # Nobody should confirm lines that are out of sight.
+    form.fields["entries"].widget.attrs["rows"] = len(entries) + 1
     if request.method == "POST" and not member.may(Permission.DECIDE):
         raise NotAllowed("Only a medical director confirms the list of interventions.")
     if form.is_valid():
