@@ -94,7 +94,7 @@ class Answer:
     @property
     def label(self) -> str:
         """The response's label, with its priority's hand-off and target."""
-        words = [self.response.label]
+        words = [self.response.label_beside(self.handed_to)]
         if self.handed_to:
             words.append(f"handed to {self.handed_to}")
         if self.target_minutes is not None:

@@ -1,7 +1,7 @@
 """What is sent: priorities, responses and who responds."""
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, Final, Literal, NamedTuple
 
 from plans.domain.modes import COLD as COLD
@@ -51,6 +51,12 @@ class Response:
         """The response in words, without its note."""
         labels = (part.label(value) for part in LABEL_ORDER if (value := getattr(self, part.name)))
         return ", ".join(label for label in labels if label)
+
+    def label_beside(self, handed_to: str | None) -> str:
+        """Return the label without a referral that only repeats its priority's hand-off."""
+        if self.refer_to == (handed_to,):
+            return replace(self, refer_to=()).label
+        return self.label
 
     def __str__(self) -> str:
         return f"{self.label} ({self.note})" if self.note else self.label

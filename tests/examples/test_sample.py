@@ -33,7 +33,7 @@ def test_its_answers_have_units_names_and_targets(example):
     plan = Plan.objects.in_force(example("sample").system).read()
     arrest = look_up(plan, "9E1", zone="rural")["responses"]["ambulance"]
     assert [unit["any_of"] for unit in arrest["units"]] == [["Medic"], ["Supervisor"]]
-    assert (arrest["cad_plan"], arrest["target_minutes"]) == ("ARREST", 15)
+    assert (arrest["cad_plan"], arrest["target_minutes"]) == ("Arrest", 15)
     assert look_up(plan, "7A2")["responses"]["CITY"]["handed_to"] == "fire protocol"
 
 

@@ -119,6 +119,11 @@ def test_a_code_keeps_the_words_of_its_own_row(san_joaquin):
     assert look_up(plan, "7A02")["responses"]["SFD"]["priority"] == "EFD"
 
 
+def test_efd_is_said_once(san_joaquin):
+    assert san_joaquin.answer("7A2", "first-response").label == "EFD, handed to fire protocol"
+    assert san_joaquin.answer("7A2").label == "No response"
+
+
 def test_it_loads_once_and_keeps_its_warnings(db):
     told = []
     system = load_example("san-joaquin", told.append)
