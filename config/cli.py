@@ -14,8 +14,9 @@ OPERATORS_COMMANDS = {
     "changepassword": "Set an account's password.",
     "check": "Check the settings; with --deploy, for production.",
     "createsuperuser": "Add an operator, who may open /admin/.",
-    "migrate": "Bring the database up to date after an upgrade.",
 }
+# Those of them that write.
+_WRITING_COMMANDS = ("changepassword", "createsuperuser")
 
 
 def main() -> None:
@@ -43,7 +44,9 @@ def _run(arguments: list[str]) -> None:
         return
     import django
     from django.core.management import execute_from_command_line, get_commands
-    from django.db import OperationalError
+    from django.db import DatabaseError, OperationalError
+
+    from agencies.storage import first_line, is_write_refusal
 
     # Django would hide a bad setting behind "unknown command".
     import_module(os.environ["DJANGO_SETTINGS_MODULE"])
@@ -56,13 +59,18 @@ def _run(arguments: list[str]) -> None:
         close = difflib.get_close_matches(names[0].replace("-", "_"), get_commands(), n=1)
         hint = f" Did you mean “{close[0]}”?" if close else ""
         _refuse(f"Unknown command “{names[0]}”.{hint} `runcard --help` lists them.")
+    if arguments[0] in _WRITING_COMMANDS:
+        from plans.management.installation import location
+
+        print(f"Using {location()}.", file=sys.stderr)
     try:
         execute_from_command_line(["runcard", *arguments])
-    except OperationalError as error:
-        # From Django's own commands, such as `migrate`.
-        if "--traceback" in arguments:
+    except DatabaseError as error:
+        # From Django's own commands.
+        is_unusable = isinstance(error, OperationalError) or is_write_refusal(error)
+        if "--traceback" in arguments or not is_unusable:
             raise
-        _refuse("The database cannot be used: " + str(error).strip().partition("\n")[0])
+        _refuse(f"The database cannot be used: {first_line(error)}")
 
 
 def _usage() -> str:
@@ -75,7 +83,7 @@ def _usage() -> str:
     }
     lines = ["usage: runcard COMMAND [options]"]
     for commands in (own, OPERATORS_COMMANDS):
-        lines += ["", *(f"  {name:<17}{text}" for name, text in commands.items())]
+        lines += ["", *(f"  {name:<21}{text}" for name, text in commands.items())]
     return "\n".join([*lines, "", "`runcard COMMAND --help` describes one command."])
 
 

@@ -12,6 +12,8 @@ import dj_database_url
 from django.core.exceptions import ImproperlyConfigured
 
 SHORTEST_KEY = 50
+# psycopg.IsolationLevel.READ_COMMITTED, without the time that importing it takes.
+_READ_COMMITTED = 2
 
 
 class SettingError(ImproperlyConfigured):
@@ -88,7 +90,12 @@ def database(data_dir: Path) -> dict[str, Any]:
             "keepalives_interval": 5,
             "keepalives_count": 3,
             "tcp_user_timeout": 25_000,
+            # Whatever the server's default. A writer that has waited for a system's lock must
+            # see what the last one wrote.
+            "isolation_level": _READ_COMMITTED,
         }
+        # Outside a transaction, a pooler may send the fetch to another connection.
+        config["DISABLE_SERVER_SIDE_CURSORS"] = True
     else:
         raise SettingError(
             "DATABASE_URL must look like postgres://USER:PASSWORD@HOST:5432/NAME, "
@@ -112,7 +119,7 @@ def mail_server() -> dict[str, Any]:
 
 
 def single_sign_on() -> dict[str, Any] | None:
-    """The OpenID Connect provider, as allauth describes one."""
+    """Return the OpenID Connect provider, as allauth describes one."""
     names = ("RUNCARD_OIDC_ISSUER", "RUNCARD_OIDC_CLIENT_ID", "RUNCARD_OIDC_CLIENT_SECRET")
     missing = [name for name in names if not text(name)]
     issuer = address(names[0], ("http", "https"), "https://login.example.org")
@@ -132,7 +139,7 @@ def single_sign_on() -> dict[str, Any] | None:
 
 
 def secret_key(data_dir: Path) -> str:
-    """From the environment, or else from a file that the first process to need it makes."""
+    """Return the key from the environment, or from a file that the first to need it makes."""
     source, key = "RUNCARD_SECRET_KEY", text("RUNCARD_SECRET_KEY")
     if not key:
         path = data_dir / "secret-key"

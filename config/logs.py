@@ -6,6 +6,8 @@ import time
 
 from django.db import InterfaceError, OperationalError
 
+from agencies.storage import first_line, is_write_refusal
+
 _SECRETS = [
     (re.compile(r"(?i)\b(bearer|basic) +\S+"), r"\1 [hidden]"),
     (re.compile(r"://[^/\s@]+@"), "://[hidden]@"),
@@ -25,8 +27,10 @@ class SecretFreeFormatter(logging.Formatter):
     def formatException(self, exc_info: "logging._SysExcInfoType") -> str:
         error = exc_info[1]
         # An outage would otherwise write one traceback for every request.
+        if error and is_write_refusal(error):
+            return f"  Nothing can be written: {first_line(error)}"
         if isinstance(error, OperationalError | InterfaceError):
-            return "  The database cannot be used: " + str(error).strip().partition("\n")[0]
+            return f"  The database cannot be used: {first_line(error)}"
         return super().formatException(exc_info)
 
     def format(self, record: logging.LogRecord) -> str:

@@ -10,7 +10,7 @@ from django.db import connection
 from django.http import HttpRequest, HttpResponse, HttpResponseBase
 from django.middleware.gzip import GZipMiddleware
 
-from config.failures import health, too_large
+from config.failures import health, proxy_omits_scheme, too_large
 
 access_log = logging.getLogger("runcard.access")
 
@@ -47,6 +47,35 @@ class FrontDoor:
                 "%s %r %s %.0f ms", request.method, request.path, response.status_code, spent
             )
         return response
+
+
+class RequireTLS:
+    """Explain a proxy that omits X-Forwarded-Proto, where the redirect to TLS would never end."""
+
+    # Marks a browser that has just been redirected.
+    COOKIE = "sent_to_tls"
+
+    def __init__(self, get_response: Callable[[HttpRequest], HttpResponseBase]) -> None:
+        self.get_response = get_response
+
+    def __call__(self, request: HttpRequest) -> HttpResponseBase:
+        if not settings.SECURE_SSL_REDIRECT or request.META.get("HTTP_X_FORWARDED_PROTO"):
+            return self.get_response(request)
+        if self._came_through_proxy(request):
+            return proxy_omits_scheme(request)
+        # Either a visit to Runcard's own port, or a proxy that passes on nothing at all.
+        response = self.get_response(request)
+        response.set_cookie(self.COOKIE, "1", max_age=10, httponly=True)
+        response["Cache-Control"] = "no-store"
+        return response
+
+    def _came_through_proxy(self, request: HttpRequest) -> bool:
+        signs = ("X-Forwarded-For", "X-Forwarded-Host", "X-Real-IP", "Forwarded", "Via")
+        return (
+            request.headers.get("Host", "").lower() == str(settings.SECURE_SSL_HOST).lower()
+            or any(sign in request.headers for sign in signs)
+            or self.COOKIE in request.COOKIES
+        )
 
 
 class CompressLargePages(GZipMiddleware):

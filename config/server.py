@@ -2,6 +2,7 @@
 
 import os
 import socket
+import sqlite3
 import time
 from collections.abc import Callable
 from contextlib import suppress
@@ -15,6 +16,7 @@ from config.environment import SettingError
 
 # Each thread keeps one database connection.
 THREADS = 4
+_held_open: list[sqlite3.Connection] = []
 
 
 def default_workers() -> int:
@@ -22,7 +24,7 @@ def default_workers() -> int:
 
 
 def claim_port(host: str, port: int) -> tuple[str, int]:
-    """The address and port to listen on. Port 0 is any free one.
+    """Return the address and port to listen on. Port 0 is any free one.
 
     Granian's workers share their port, so it would also share one with another Runcard, unasked.
     """
@@ -76,7 +78,23 @@ def run(host: str, port: int, *, workers: int, threads: int, ready: Callable[[],
         log_level=LogLevels.error,
         log_dictconfig={**settings.LOGGING, "loggers": {"_granian": {}}},
     )
-    server.serve()
+    server.serve(target_loader=_start_worker)
+
+
+def _start_worker(target: str) -> Any:
+    """Return the application, and hold a SQLite database open for as long as the worker lives.
+
+    SQLite removes its two working files with its last connection. Once the disk is full or
+    read-only it cannot make them again, and then cannot even read.
+    """
+    application = import_module(target.partition(":")[0]).application
+    database = connections["default"]
+    if database.vendor == "sqlite":
+        with suppress(sqlite3.Error):
+            held = sqlite3.connect(database.settings_dict["NAME"], check_same_thread=False)
+            held.execute("SELECT count(*) FROM sqlite_master").fetchall()
+            _held_open.append(held)
+    return application
 
 
 def _is_listening(host: str, port: int) -> bool:

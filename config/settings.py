@@ -1,4 +1,4 @@
-"""Settings, all from the environment. docs/operating.md lists the variables."""
+"""Settings, all from the environment and runcard.env. docs/operating.md lists the variables."""
 
 from functools import cache
 from pathlib import Path
@@ -6,6 +6,7 @@ from pathlib import Path
 from django.utils.functional import lazy
 
 from config import environment as env
+from config import settings_file
 
 PACKAGE_DIR = Path(__file__).resolve().parent
 IN_CHECKOUT = (PACKAGE_DIR.parent / "manage.py").exists()
@@ -13,6 +14,7 @@ IN_CHECKOUT = (PACKAGE_DIR.parent / "manage.py").exists()
 ASSET_DIR = PACKAGE_DIR.parent if IN_CHECKOUT else PACKAGE_DIR
 _default_data = str(PACKAGE_DIR.parent / ".data") if IN_CHECKOUT else "~/.runcard"
 DATA_DIR = Path(env.text("RUNCARD_DATA_DIR", _default_data)).expanduser().absolute()
+settings_file.load(DATA_DIR)
 # Read on first use, so that commands that sign nothing need no writable folder.
 SECRET_KEY = lazy(cache(env.secret_key), str)(DATA_DIR)
 
@@ -57,6 +59,7 @@ INSTALLED_APPS = [
 ]
 MIDDLEWARE = [
     "config.middleware.FrontDoor",
+    "config.middleware.RequireTLS",
     "django.middleware.security.SecurityMiddleware",
     "whitenoise.middleware.WhiteNoiseMiddleware",
     "config.middleware.CompressLargePages",
@@ -94,10 +97,11 @@ TEMPLATES = [
 
 DATABASES = {"default": env.database(DATA_DIR) | {"CONN_MAX_AGE": 3600, "CONN_HEALTH_CHECKS": True}}
 DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
-# Rate limits and used one-time codes. A full cache forgets them, so it is large.
+# Rate limits, used one-time codes, and when each job last ran.
+# A full cache forgets them, so it is large.
 CACHES = {
     "default": {
-        "BACKEND": "django.core.cache.backends.db.DatabaseCache",
+        "BACKEND": "agencies.storage.Cache",
         "LOCATION": "runcard_cache",
         "OPTIONS": {"MAX_ENTRIES": 100_000},
     }
@@ -122,6 +126,7 @@ PASSWORD_RESET_TIMEOUT = 3600
 LOGIN_URL = "account_login"
 LOGIN_REDIRECT_URL = "start"
 RUNCARD_IDLE_MINUTES = env.number("RUNCARD_IDLE_MINUTES", 30)
+SESSION_ENGINE = "agencies.signin.session_store"
 SESSION_EXPIRE_AT_BROWSER_CLOSE = True
 
 ACCOUNT_ADAPTER = "agencies.signin.adapters.AccountAdapter"

@@ -9,6 +9,8 @@ from allauth.mfa.models import Authenticator
 from allauth.mfa.signals import authenticator_added
 from django.conf import settings
 from django.contrib.auth import logout, user_logged_in
+from django.contrib.sessions.backends.base import UpdateError
+from django.contrib.sessions.exceptions import SessionInterrupted
 from django.db.models import Exists, OuterRef
 from django.dispatch import receiver
 from django.http import HttpRequest, HttpResponse, HttpResponseBase
@@ -17,6 +19,7 @@ from django.utils.cache import patch_cache_control
 
 from agencies.models import Membership, User
 from agencies.signin.refusals import api_error, is_api, send_to
+from agencies.storage import if_writable
 
 LAST_SEEN = "last_seen"
 ENROLLED = "enrolled_authenticator"
@@ -48,7 +51,10 @@ class SessionRules:
                 return self._for_visitors_htmx(request)
             return self.get_response(request)
         refusal = _end_if_idle(request) or _demand_second_factor(request)
+        is_noted = _note_use(request)
         response = refusal or self.get_response(request)
+        if not is_noted:
+            _note_use_in_cookie(request, response)
         if not response.has_header("Cache-Control"):
             patch_cache_control(response, private=True, no_cache=True)
         return response
@@ -60,12 +66,41 @@ class SessionRules:
         return response
 
 
+def _idle_seconds(request: HttpRequest) -> float:
+    in_cookie = request.get_signed_cookie(LAST_SEEN, "0", salt=str(request.session.session_key))
+    return time.time() - max(request.session.get(LAST_SEEN, 0), float(in_cookie or 0))
+
+
+def _note_use(request: HttpRequest) -> bool:
+    """Write the time of this request when it is due. Return False if the database refused it."""
+    step = settings.RUNCARD_IDLE_MINUTES * 60 / STEPS
+    if not request.user.is_authenticated or _idle_seconds(request) <= step:
+        return True
+    request.session[LAST_SEEN] = time.time()
+    try:
+        with if_writable("A session's time of last use"):
+            request.session.modified = False
+            request.session.save()
+            return True
+    except UpdateError:
+        raise SessionInterrupted("The session ended in another request.") from None
+    return False
+
+
+def _note_use_in_cookie(request: HttpRequest, response: HttpResponseBase) -> None:
+    """Keep a reader signed in while nothing can be written, since nobody could sign in again."""
+    response.set_signed_cookie(
+        LAST_SEEN,
+        str(time.time()),
+        salt=str(request.session.session_key),
+        secure=settings.SESSION_COOKIE_SECURE,
+        httponly=True,
+        samesite="Lax",
+    )
+
+
 def _end_if_idle(request: HttpRequest) -> HttpResponse | None:
-    now, limit = time.time(), settings.RUNCARD_IDLE_MINUTES * 60
-    idle = now - request.session.get(LAST_SEEN, 0)
-    if idle <= limit:
-        if idle > limit / STEPS:
-            request.session[LAST_SEEN] = now
+    if _idle_seconds(request) <= settings.RUNCARD_IDLE_MINUTES * 60:
         return None
     logout(request)
     if is_api(request) or request.path_info.startswith("/accounts/"):
@@ -104,6 +139,6 @@ def _demand_second_factor(request: HttpRequest) -> HttpResponse | None:
         return api_error(403, "second_factor_required", why)
     if request.path_info in map(reverse, [*steps, "account_logout"]):
         return None
-    return (
-        None if request.path_info.startswith("/accounts/oidc/") else send_to(request, steps[0], why)
-    )
+    if request.path_info.startswith("/accounts/oidc/"):
+        return None
+    return send_to(request, steps[0], why)

@@ -8,9 +8,11 @@ from django.core.management import BaseCommand, CommandError
 from django.db import DatabaseError, connection
 
 from agencies.models import System
+from agencies.storage import first_line
 from plans.domain.codes import shorten
 from plans.domain.errors import RuncardError
 from plans.domain.times import parse_instant
+from plans.management.installation import WRONG_FOLDER, location
 
 
 class RuncardCommand(BaseCommand):
@@ -23,8 +25,8 @@ class RuncardCommand(BaseCommand):
         except RuncardError as error:
             raise CommandError(str(error), returncode=2) from None
         except DatabaseError as error:
-            cause = str(error).strip().partition("\n")[0]
-            raise CommandError(f"The database cannot be used: {cause}", returncode=2) from None
+            message = f"The database cannot be used: {first_line(error)} ({location()})"
+            raise CommandError(message, returncode=2) from None
 
     def write_json(self, data: Any) -> None:
         self.stdout.write(json.dumps(data, ensure_ascii=False, indent=2))
@@ -35,7 +37,9 @@ class RuncardCommand(BaseCommand):
 
 def get_system(slug: str) -> System:
     if System._meta.db_table not in connection.introspection.table_names():
-        raise RuncardError("This installation is empty. Run `runcard demo` or `runcard setup`.")
+        raise RuncardError(
+            f"This installation is empty. Run `runcard demo` or `runcard setup`. {WRONG_FOLDER}"
+        )
     systems = {system.slug: system for system in System.objects.all()}
     if slug.lower() not in systems:
         known = ", ".join(sorted(systems)) or "none yet"

@@ -7,23 +7,33 @@ from django.db.migrations.executor import MigrationExecutor
 from django.db.migrations.loader import MigrationLoader
 
 from agencies.models import System, User
+from agencies.storage import first_line
+from config import settings_file
 from plans.domain.errors import RuncardError
 
 ELSEWHERE = "Set RUNCARD_DATA_DIR to another folder, or DATABASE_URL to another database."
+WRONG_FOLDER = (
+    "If Runcard is set up elsewhere, set RUNCARD_DATA_DIR to the folder that the server uses."
+)
 
 
 def location() -> str:
-    name = connection.settings_dict["NAME"]
-    return str(name) if connection.vendor == "sqlite" else f"the PostgreSQL database “{name}”"
+    """Name the database in use, without its password."""
+    database = connection.settings_dict
+    if connection.vendor == "sqlite":
+        return str(database["NAME"])
+    server = f"{database['HOST'] or 'localhost'}:{database['PORT'] or 5432}"
+    return f"the PostgreSQL database “{database['NAME']}” on {server}"
 
 
 def has_tables() -> bool:
     try:
         return System._meta.db_table in connection.introspection.table_names()
     except DatabaseError as error:
-        cause = str(error).strip().partition("\n")[0]
-        hint = f" Is {settings.DATA_DIR} writable?" if connection.vendor == "sqlite" else ""
-        raise RuncardError(f"Cannot use {location()}: {cause}.{hint}") from None
+        message = f"Cannot use {location()}: {first_line(error)}."
+        if connection.vendor == "sqlite":
+            message += f" Is {settings.DATA_DIR} writable, and has its disk room?"
+        raise RuncardError(message) from None
 
 
 def is_demo() -> bool:
@@ -48,7 +58,10 @@ def refuse_later_release() -> None:
 
 def require_current() -> None:
     if is_empty():
-        raise RuncardError("This installation is empty. Run `runcard setup` or `runcard demo`.")
+        raise RuncardError(
+            f"This installation is empty: {location()} holds nothing. "
+            f"Run `runcard setup` or `runcard demo`. {WRONG_FOLDER}"
+        )
     refuse_later_release()
     executor = MigrationExecutor(connection)
     if executor.migration_plan(executor.loader.graph.leaf_nodes()):
@@ -56,6 +69,42 @@ def require_current() -> None:
             "The database is from an earlier release. Run `runcard backup FILE`, "
             "then `runcard migrate`."
         )
+
+
+def require_system() -> None:
+    """Refuse a database that a job would work on for ever to no purpose."""
+    if not (has_tables() and System.objects.exists()):
+        raise RuncardError(
+            f"There is no system in {location()}. Run `runcard setup`. {WRONG_FOLDER}"
+        )
+    require_current()
+
+
+def require_utf8() -> None:
+    """Refuse a PostgreSQL database that cannot hold every character of a code list."""
+    if connection.vendor != "postgresql":
+        return
+    with connection.cursor() as cursor:
+        cursor.execute("SHOW server_encoding")
+        [encoding] = cursor.fetchone()
+    if encoding != "UTF8":
+        raise RuncardError(
+            f"The encoding of {location()} is {encoding}, and Runcard needs UTF8, for text such "
+            "as Ω. Make another with `CREATE DATABASE runcard ENCODING 'UTF8' LOCALE 'C' "
+            "TEMPLATE template0`, and name it in DATABASE_URL."
+        )
+
+
+def keep_settings() -> str:
+    """Write the settings in use to runcard.env, and return what to tell the operator."""
+    try:
+        path = settings_file.save(settings.DATA_DIR)
+    except OSError as error:
+        return (
+            f"The settings could not be kept in {settings.DATA_DIR / settings_file.NAME}: "
+            f"{error.strerror}. Give every job the same environment as the server."
+        )
+    return f"The settings are in {path}. A job needs only RUNCARD_DATA_DIR={settings.DATA_DIR}."
 
 
 def migrate() -> None:

@@ -12,7 +12,7 @@ def one_instant() -> Iterator[None]:
     if connection.in_atomic_block:
         yield
     elif connection.vendor == "postgresql":
-        with transaction.atomic(), connection.cursor() as cursor:
+        with transaction.atomic(), _streaming(), connection.cursor() as cursor:
             cursor.execute("SET TRANSACTION ISOLATION LEVEL REPEATABLE READ, READ ONLY")
             yield
     else:
@@ -23,3 +23,15 @@ def one_instant() -> Iterator[None]:
                 yield
             finally:
                 connection.rollback()
+
+
+@contextmanager
+def _streaming() -> Iterator[None]:
+    """Let `iterator()` fetch a few rows at a time, which a pooler allows inside a transaction."""
+    usual = connection.settings_dict
+    # A copy, because other threads' connections share the original.
+    connection.settings_dict = usual | {"DISABLE_SERVER_SIDE_CURSORS": False}
+    try:
+        yield
+    finally:
+        connection.settings_dict = usual

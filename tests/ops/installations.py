@@ -27,8 +27,10 @@ def administer(statement):
 class Installation:
     """Empty, or a copy of `source`. It has a scratch database of its own."""
 
-    def __init__(self, folder, source=None, *, sqlite=False):
+    def __init__(self, folder, source=None, *, sqlite=False, made_with=""):
         self.folder, self.database = folder, None
+        # Words that go before each command, such as `unshare`.
+        self.launcher = []
         ours = ("RUNCARD_", "DJANGO_", "DATABASE_URL")
         self.env = {name: value for name, value in os.environ.items() if not name.startswith(ours)}
         self.env["RUNCARD_DATA_DIR"] = str(folder)
@@ -37,7 +39,7 @@ class Installation:
         if POSTGRES and not sqlite:
             self.database = f"runcard_scratch_{secrets.token_hex(6)}"
             template = f" TEMPLATE {source.database}" if source else ""
-            administer(f"CREATE DATABASE {self.database}{template}")
+            administer(f"CREATE DATABASE {self.database}{template} {made_with}")
             url = urlsplit(POSTGRES)._replace(path=f"/{self.database}")
             self.env["DATABASE_URL"] = url.geturl()
 
@@ -47,7 +49,7 @@ class Installation:
 
     def start(self, *arguments, env=None, **options):
         streams = dict.fromkeys(("stdin", "stdout", "stderr"), subprocess.PIPE) | options
-        command = [sys.executable, *map(str, arguments)]
+        command = [*self.launcher, sys.executable, *map(str, arguments)]
         return subprocess.Popen(
             command, cwd=ROOT, env=self.env | (env or {}), encoding="utf-8", **streams
         )
@@ -83,7 +85,8 @@ class Installation:
                 line = process.stdout.readline()
                 assert "http://127.0.0.1:" in line, log.read_text()
                 server = Server(line[line.index("http://") :].split()[0].rstrip("/"), log)
-                assert server.get("/health").status_code == 200
+                server.pid = process.pid
+                assert server.get("/health?need=read").status_code == 200
                 yield server
             finally:
                 process.terminate()

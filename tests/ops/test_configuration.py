@@ -117,3 +117,21 @@ def test_a_database_failure_anywhere_is_a_503(county, signed_in, path, has_sessi
     assert "disk" not in response.text
     assert ("json" in response["Content-Type"]) == (path != "/s/county/")
     assert client.get("/health").status_code == 200
+
+
+def test_a_proxy_that_omits_the_scheme_is_explained_and_not_looped(db, settings):
+    settings.SECURE_SSL_REDIRECT, settings.SECURE_SSL_HOST = True, "runcard.example"
+    settings.SECURE_PROXY_SSL_HEADER = ("HTTP_X_FORWARDED_PROTO", "https")
+    settings.ALLOWED_HOSTS = ["runcard.example", "testserver"]
+
+    def status(client, **headers):
+        response = client.get("/accounts/login/", headers=headers)
+        assert ("X-Forwarded-Proto" in response.text) == (response.status_code == 400)
+        return response.status_code
+
+    assert status(Client(), host="runcard.example") == 400
+    assert status(Client(), x_forwarded_for="192.0.2.7") == 400
+    assert status(Client(), host="runcard.example", x_forwarded_proto="http") == 301
+    assert status(Client(), host="runcard.example", x_forwarded_proto="https") == 200
+    behind_a_bare_proxy = Client()
+    assert [status(behind_a_bare_proxy) for _ in range(2)] == [301, 400]

@@ -9,38 +9,13 @@ import pytest
 from config.middleware import TRUSTED_SECONDS
 from plans.examples import example_slugs
 from tests.county import PASSWORD, REVIEW, ahead
-from tests.ops.accounts import hidden_fields
+from tests.ops.browsing import SETUP, look_up, session_of, sign_in, submit
 from tests.ops.relay import Relay
 
 pytestmark = pytest.mark.process
 
-LOOKUP = "/api/v1/systems/county/lookup"
-SETUP = ["setup", "--name", "Lake Ω County", "--slug", "lake", "--time-zone", "America/Chicago"]
-SETUP += ["--director", "Medical director", "--email", "Director@Lake.example"]
 TLS = {"RUNCARD_URL": "https://runcard.example"}
 PROXY = {"Host": "runcard.example", "X-Forwarded-Proto": "https", "X-Forwarded-For": "192.0.2.7"}
-
-
-def submit(server, path, action, headers, **typed):
-    """Opens a page, and sends its hidden fields as a browser would."""
-    page = server.get(path, headers=headers)
-    cookies = [headers.get("Cookie", ""), page.headers["Set-Cookie"].partition(";")[0]]
-    headers = headers | {"Cookie": "; ".join(filter(None, cookies))}
-    return server.request("POST", action, data=hidden_fields(page) | typed, headers=headers)
-
-
-def sign_in(server, email, password=PASSWORD, headers=None):
-    path = "/accounts/login/"
-    return submit(server, path, path, headers or {}, login=email, password=password)
-
-
-def session_of(response):
-    return {"Cookie": re.search(r"sessionid=\w+", response.headers["Set-Cookie"])[0]}
-
-
-def look_up(server, seeded, **query):
-    headers = {"Authorization": f"Bearer {seeded.secrets['token']}"}
-    return server.get(LOOKUP, params={"code": "17A01", **query}, headers=headers)
 
 
 def test_from_nothing_to_production_behind_a_proxy(install):
@@ -175,7 +150,7 @@ def test_the_demo_loads_once_serves_and_is_never_taken_for_an_installation(insta
 def test_the_command_line_explains_itself_without_a_writable_folder(install, tmp_path):
     installation = install(sqlite=True)
     installation.folder.write_text("a file, where the folder should be")
-    assert re.search(r"backup .*\n.*demo .*restore .*migrate ", installation.run("--help"), re.S)
+    assert re.search(r"backup .*\n.*demo .*migrate .*restore ", installation.run("--help"), re.S)
     assert "Did you mean “backup”?" in installation.refusal("bakcup")
     assert "required: file" in installation.refusal("backup")
     assert "writable" in installation.refusal("verify")

@@ -4,7 +4,7 @@ from typing import Any
 
 from plans.actions.backups.writing import back_up
 from plans.domain.errors import RuncardError
-from plans.management import installation
+from plans.management import installation, jobs
 from plans.management.base import RuncardCommand
 
 
@@ -16,8 +16,13 @@ class Command(RuncardCommand):
 
     def handle(self, *args: Any, **options: Any) -> None:
         if installation.is_empty():
-            raise RuncardError(f"There is nothing to back up in {installation.location()}.")
+            raise RuncardError(
+                f"There is nothing to back up in {installation.location()}. "
+                f"{installation.WRONG_FOLDER}"
+            )
         # An earlier release's database is welcome. A later one has tables that would be missed.
         installation.refuse_later_release()
-        rows = back_up(Path(options["file"]))
-        self.stdout.write(f"Backed up {rows:,} rows to {options['file']}.")
+        file = Path(options["file"])
+        rows = back_up(file)
+        self.stdout.write(f"Backed up {rows:,} rows to {file}, from {installation.location()}.")
+        jobs.note_run(jobs.BACKUP, str(file.absolute()))

@@ -16,6 +16,7 @@ class Command(RuncardCommand):
 
     def handle(self, *args: Any, **options: Any) -> None:
         installation.refuse_later_release()
+        installation.require_utf8()
         rows = restore(Path(options["file"]))
         self.stdout.write(f"Restored {rows:,} rows.")
         report_on_installation(self)

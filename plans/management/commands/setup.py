@@ -44,6 +44,7 @@ class Command(RuncardCommand):
     def handle(self, *args: Any, **options: Any) -> None:
         self.options, self.interactive = options, sys.stdin.isatty()
         self.require_room()
+        installation.require_utf8()
         if not self.interactive:
             needed = ("name", "time-zone", "director", "email")
             if absent := [f"--{o}" for o in needed if options[o.replace("-", "_")] is None]:
@@ -65,6 +66,7 @@ class Command(RuncardCommand):
         else:
             director.set_password(self.until_valid("The password", lambda: self.password(director)))
         installation.migrate()
+        kept = installation.keep_settings()
         with transaction.atomic():
             self.require_room()
             if not User.objects.filter(is_staff=True).exists():
@@ -73,7 +75,7 @@ class Command(RuncardCommand):
             director.save()
             member = create_system(director=director, **system)  # type: ignore[arg-type]
         self.stdout.write(
-            f"{member.system} is set up in {installation.location()}.\n"
+            f"{member.system} is set up in {installation.location()}.\n{kept}\n"
             f"Start `runcard serve`, and sign in as {director.email} at "
             f"{settings.RUNCARD_URL}{member.system.get_absolute_url()}"
         )
