@@ -90,3 +90,9 @@ def test_a_long_run_of_alike_rows_is_folded_unless_filtered(san_joaquin, signed_
         .table.html.partition("<tbody")[2]
         .partition("</table>")[0]
     )
+
+
+def test_a_protocol_that_is_asked_for_comes_before_the_level_defaults(county, tab):
+    county.draft({cell("*A"): COLD}, by=county.director)
+    assert tab().table.labels[0] == "ALPHA"
+    assert tab(protocol="10").table.labels == ["10D01", "10C01", "10A01", "ALPHA"]

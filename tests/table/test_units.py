@@ -76,6 +76,24 @@ def test_units_are_kept_by_other_edits_and_go_when_nothing_is_sent(county, tab):
     assert draft_says(county, "10D01") == NOBODY
 
 
+def test_a_name_alone_on_many_rows_keeps_their_units(county, tab):
+    county.draft({cell("10D01"): ARREST}, by=county.director)
+    page, blank = tab(), {"parts": ["units", "cad_plan"], "unit_type": ["|", ""], "many": "1"}
+    assert 'name="many"' in page.editor("10D01 10C01")
+    page.edit("10D01 10C01", cad_plan="Code blue", **blank)
+    assert draft_says(county, "10D01") == dataclasses.replace(ARREST, cad_plan="Code blue")
+    assert page.table["10C01", "ambulance"].text.endswith("was unnamed in CAD")
+    page.edit("10D01 10C01", cad_plan="", **blank)
+    assert draft_says(county, "10D01") == Response("Hot", ("ALS",))
+
+
+def test_a_name_that_stays_while_its_units_change_is_pointed_out(county, tab):
+    county.draft({cell("10D01"): ARREST}, by=county.director)
+    page, fewer = tab(), POSTED | {"unit_count": ["1", "1", "1"]}
+    assert "name for them is still “Arrest”" in page.edit("10D01", **fewer)["message"]
+    assert "still" not in page.edit("10D01", **POSTED | {"cad_plan": "Other"})["message"]
+
+
 @pytest.mark.parametrize(
     ("fields", "why"),
     [

@@ -171,6 +171,10 @@ class CellLooks:
         return f'<sup title="{escape(note)}">{link}</sup>'
 
 
+def _label(response: Response) -> str:
+    return replace(response, cad_plan=None).label
+
+
 def _what_it_was(old: Answer, new: Answer, role: str) -> str | None:
     if old is new or old.outcome == new.outcome:
         return None
@@ -179,8 +183,10 @@ def _what_it_was(old: Answer, new: Answer, role: str) -> str | None:
         return ""
     if not old.covered and new.covered:
         return "was not covered"
-    if old.response.label != new.response.label:
-        return f"was {old.response.label}"
+    if _label(old.response) != _label(new.response):
+        return f"was {_label(old.response)}"
+    if old.response.cad_plan != new.response.cad_plan:
+        return f"was {old.response.cad_plan or 'unnamed'} in CAD"
     if old.mode != new.mode:
         return f"was {old.mode}"
     if old.label != new.label:

@@ -21,7 +21,7 @@ from plans.domain.drafting.changes import RuleChange, changes_between
 from plans.domain.drafting.edit_tokens import Snapshots
 from plans.domain.drafting.row_edits import Parts, RowEdit, narrower_rules
 from plans.domain.errors import RuncardError
-from plans.domain.responses import FOLLOW, responder_name, value_from_json, value_to_json
+from plans.domain.responses import FOLLOW, Response, responder_name, value_from_json, value_to_json
 from plans.domain.rules import EVERY_ZONE, Cell
 from plans.domain.targets import Target, chain, parse_target
 from plans.models import Plan, Proposal
@@ -143,7 +143,8 @@ def _effect(row_edit: RowEdit, edited: Edited) -> str:
         return f"Nothing changed: {subject} already says that."
     sentences = [f"Saved in the draft: {subject}."]
     if codes := _codes_reached(after, row_edit.targets):
-        sentences += _what_changes(diff(edited.before, after, codes), responder)
+        differences = diff(edited.before, after, codes)
+        sentences += _what_changes(differences, responder) + _names_left_behind(differences)
     defaults = [target for target in row_edit.targets if target.code is None]
     if narrower := [t for target in defaults for t in narrower_rules(after, responder, target)]:
         sentences.append(f"Narrower rules still win on {in_few_words(after, narrower)}.")
@@ -169,3 +170,21 @@ def _what_changes(differences: list[Difference], responder: str) -> list[str]:
     if followers:
         sentences.append(f"Changing with it: {', '.join(followers)}.")
     return sentences
+
+
+def _names_left_behind(differences: list[Difference]) -> list[str]:
+    """Warn of each CAD name that stays while its units change: CAD may go by the name alone."""
+    responses = ((each.before.response, each.after.response) for each in differences)
+    names = {
+        new.cad_plan
+        for old, new in responses
+        if new.cad_plan and new.cad_plan == old.cad_plan
+        if old.units and _vehicles(old) != _vehicles(new)
+    }
+    return [
+        f"The units changed, but CAD's name for them is still “{name}”." for name in sorted(names)
+    ]
+
+
+def _vehicles(response: Response) -> set[tuple[int, tuple[str, ...]]]:
+    return {(unit.count, unit.any_of) for unit in response.units}

@@ -91,6 +91,7 @@ class Grid:
         signs = {
             "quiet": '"quiet',
             "deviation": '"way"',
+            "other": "≠</span>",
             "gap": "<i>",
             "cad": '<span class="cad"',
             "conditional": ' conditional"',

@@ -76,7 +76,12 @@ def _read_note(data: QueryDict, prefix: str, name: str) -> Any:
 def _read_units(data: QueryDict, prefix: str, name: str) -> Any:
     if data.get(f"{prefix}keep_units"):
         return _KEPT
-    return read_units(data, prefix)
+    units = read_units(data, prefix)
+    # On many rows the form starts without units, so a name alone renames each row's own set.
+    only_renames = data.get(f"{prefix}many") and data.get(f"{prefix}cad_plan", "").strip()
+    if only_renames and not units:
+        return _KEPT
+    return units
 
 
 def _read_cad_plan(data: QueryDict, prefix: str, name: str) -> Any:
