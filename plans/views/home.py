@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
-from django.urls import path
+from django.urls import include, path
 from django.utils import timezone
 
 from agencies.models import Membership
@@ -73,4 +73,4 @@ def home(request: HttpRequest, member: Membership) -> HttpResponse:
     return render(request, "home/home.html", context)
 
 
-urlpatterns = [path("", home, name="home")]
+urlpatterns = [path("", home, name="home"), path("", include("plans.views.orders.urls"))]

@@ -21,7 +21,7 @@ for (const button of document.querySelectorAll("[data-needs]")) {
     const field = button.form.elements[button.dataset.needs];
     if (field.value.trim() || button.form.elements.strikes_seen?.value) return;
     event.preventDefault();
-    field.setCustomValidity("Say why, so that the author knows.");
+    field.setCustomValidity(button.dataset.why ?? "Say why, so that the author knows.");
     field.reportValidity();
     field.addEventListener("blur", () => field.setCustomValidity(""), { once: true });
     field.addEventListener("input", () => field.setCustomValidity(""), { once: true });

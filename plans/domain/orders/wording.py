@@ -1,0 +1,158 @@
+"""Orders, and what falls short of them, in a director's words."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+from itertools import groupby
+
+from plans.domain.code_lists import CodeList
+from plans.domain.codes import ACUITY, LEVELS, Code, appendix_order, shorten
+from plans.domain.comparing.diff import codes_label
+from plans.domain.content import Content
+from plans.domain.orders import compliance
+from plans.domain.orders.compliance import Shortfall
+from plans.domain.orders.order import (
+    AT_LEAST,
+    AT_MOST,
+    DO_NOT_SEND,
+    FOLLOW_COUNTY,
+    LIGHTS,
+    NO_LIGHTS,
+    Order,
+)
+from plans.domain.responses import FIRST_RESPONSE, responder_name
+from plans.domain.targets import Target, describe_targets
+from plans.domain.text import some
+
+_NAMED = 3
+_WHAT = {
+    NO_LIGHTS: "no lights and siren on",
+    LIGHTS: "lights and siren on",
+    AT_MOST: "at most {care} on",
+    AT_LEAST: "at least {care} on",
+    DO_NOT_SEND: "do not send to",
+    FOLLOW_COUNTY: "follow the county on",
+}
+_STILL = {
+    NO_LIGHTS: "Still hot",
+    LIGHTS: "Still cold",
+    AT_MOST: "Still above {care}",
+    AT_LEAST: "Still below {care}",
+    DO_NOT_SEND: "Still sent",
+    FOLLOW_COUNTY: "Still deviating",
+}
+_BECAUSE = {
+    compliance.DEVIATION: "by the district's own plan",
+    compliance.COUNTY: "by the county's table",
+    compliance.GAP: "by the fallback, as no rule covers them",
+    compliance.STANDING: "by the standing rule that sends first response with the ambulance",
+    compliance.UNITS: "by named units, which must be changed in the table",
+}
+
+
+def joined(words: Sequence[str], limit: int = _NAMED + 2) -> str:
+    """Return `A, B and C`, or the first few and a count."""
+    if len(words) > limit or len(words) < 2:
+        return some(words, limit)
+    return f"{', '.join(words[:-1])} and {words[-1]}"
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}" if count == 1 else f"{count:,} {noun}s"
+
+
+def sentence(order: Order, content: Content) -> str:
+    """Return the order as one sentence, without a period."""
+    what = _WHAT[order.verb].format(care=order.care)
+    calls = calls_in_words(order.targets, content.code_list)
+    return f"{_who(order)}: {what} {calls}{zones_in_words(order.zones, content)}"
+
+
+def _who(order: Order) -> str:
+    if order.verb == FOLLOW_COUNTY and order.responders in ((), (FIRST_RESPONSE,)):
+        return "All fire districts"
+    if not order.responders:
+        return "All responders"
+    return joined([responder_name(name) for name in order.responders])
+
+
+def zones_in_words(zones: Sequence[str], content: Content) -> str:
+    """Return ` in Rural`, or nothing for every zone."""
+    if not zones or set(zones) >= set(content.zones):
+        return ""
+    return f" in {joined([content.zones.get(zone, zone) for zone in zones])}"
+
+
+def levels_of(protocol: int, code_list: CodeList) -> set[str]:
+    return {code.level for code in code_list.determinants if code.protocol == protocol}
+
+
+def calls_in_words(targets: Iterable[Target], code_list: CodeList) -> str:
+    """Return `BRAVO Falls (17) calls`, `ALPHA calls` or `17A02 (Not dangerous)`."""
+    levels: dict[int | None, set[str]] = defaultdict(set)
+    codes = []
+    for target in targets:
+        if target.code:
+            codes.append(target)
+        else:
+            levels[target.protocol].add(target.level)
+    protocols: dict[str, list[str]] = defaultdict(list)
+    for protocol, held in levels.items():
+        protocols[_levels(protocol, held, code_list)].append(_protocol(protocol, code_list))
+    parts = [
+        " ".join(filter(None, [named, joined(list(filter(None, names)), _NAMED), "calls"]))
+        for named, names in protocols.items()
+    ]
+    if codes:
+        parts.append(_codes(codes, code_list))
+    return some(parts, _NAMED, "; ")
+
+
+def _levels(protocol: int | None, held: set[str], code_list: CodeList) -> str:
+    possible = levels_of(protocol, code_list) if protocol else set()
+    if held >= (possible or set(LEVELS)) and len(held) > 1:
+        return "all"
+    return joined([LEVELS[level] for level in sorted(held, key=ACUITY.__getitem__)])
+
+
+def _protocol(protocol: int | None, code_list: CodeList) -> str:
+    if protocol is None:
+        return ""
+    name = code_list.protocols.get(protocol)
+    return f"{shorten(name, 40)} ({protocol})" if name else f"protocol {protocol}"
+
+
+def _codes(targets: list[Target], code_list: CodeList) -> str:
+    """Return codes with what they are for: one's descriptor, or the protocol that they share."""
+    listed = some(describe_targets(targets, code_list), _NAMED, "; ")
+    codes = [target.code for target in targets if target.code]
+    about = ""
+    if len({code.protocol for code in codes}) == 1:
+        about = code_list.protocols.get(codes[0].protocol, "")
+    if len({code.determinant for code in codes}) == 1:
+        named = codes[0] if len(codes) == 1 else codes[0].determinant
+        about = code_list.descriptor(named) or about
+    return f"{listed} ({shorten(about, 50)})" if about else listed
+
+
+def codes_in_words(codes: Iterable[Code], code_list: CodeList, limit: int = _NAMED) -> str:
+    """Return codes by determinant, with suffixes in short form."""
+    families = groupby(sorted(codes, key=appendix_order), key=lambda code: code.determinant)
+    return some([codes_label(tuple(family), code_list) for _, family in families], limit, "; ")
+
+
+def still(order: Order) -> str:
+    """Return what to call those who do not comply: "Still hot"."""
+    return _STILL[order.verb].format(care=order.care)
+
+
+def shortfall_lines(found: Iterable[Shortfall], content: Content) -> list[str]:
+    """Return a line for each group of responders that falls short alike."""
+    alike: dict[Shortfall, list[str]] = defaultdict(list)
+    for each in found:
+        alike[each._replace(responder="")].append(responder_name(each.responder))
+    return [
+        f"{', '.join(names)} on {counted(len(each.codes), 'code')}"
+        f"{zones_in_words(each.zones, content)}, {_BECAUSE[each.cause]}: "
+        f"{codes_in_words(each.codes, content.code_list)}"
+        for each, names in alike.items()
+    ]

@@ -1,0 +1,1 @@
+"""Make a change: an order, built from plain controls, and surges."""
