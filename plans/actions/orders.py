@@ -25,8 +25,8 @@ from plans.queries.orders import (
     ASKED,
     MOST_HOURS,
     Timing,
-    is_urgent,
     asked_url,
+    is_urgent,
     require_orderable,
 )
 
@@ -136,7 +136,9 @@ def _checked(act: Act, timing: Timing) -> Timing:
         raise NotAllowed("Only the EMS agency makes a temporary change or prepares a surge.")
     starts: datetime | None = timing.starts and to_instant(timing.starts, act.system.tz)
     if starts and starts <= act.now:
-        raise RuncardError(f"{show_instant(starts, act.system.tz)} has passed. Choose a later time.")
+        raise RuncardError(
+            f"{show_instant(starts, act.system.tz)} has passed. Choose a later time."
+        )
     return timing._replace(starts=starts)
 
 

@@ -25,7 +25,9 @@ def sign_own(
     with acting(by, Permission.DECIDE):
         proposal = decisions.submit(by=by, proposal=proposal, seen=seen)
         # Submitting may have given it a title, which the digest covers.
-        return decisions.approve(by=by, proposal=proposal, seen=proposal.digest(), shown_on=shown_on)
+        return decisions.approve(
+            by=by, proposal=proposal, seen=proposal.digest(), shown_on=shown_on
+        )
 
 
 def sign_and_schedule(

@@ -8,7 +8,7 @@ from typing import NamedTuple
 from agencies.models import System
 from plans.domain.checks import Finding
 from plans.domain.codes import Code
-from plans.domain.comparing.diff import Difference, diff
+from plans.domain.comparing.diff import Difference, across_zones, diff
 from plans.domain.comparing.summaries import DIRECTIONS, list_changes
 from plans.domain.content import Content
 from plans.domain.drafting.changes import Batch, SettingChange
@@ -45,14 +45,16 @@ class Shift(NamedTuple):
         if not self.responders:
             return f"{', '.join(self.followers)}, following the county"
         named = ", ".join(map(responder_name, self.responders))
-        return f"{named}, with {counted(len(self.followers), 'district')}" if self.followers else named
+        return (
+            f"{named}, with {counted(len(self.followers), 'district')}" if self.followers else named
+        )
 
 
 def shifts_of(differences: Sequence[Difference]) -> list[Shift]:
     """Return the differences in few lines: downgrades first, then the county, then the largest."""
     own: dict[tuple[object, ...], list[Difference]] = defaultdict(list)
     following: dict[tuple[object, ...], dict[str, None]] = defaultdict(dict)
-    for d in differences:
+    for d in across_zones(differences):
         if d.follows:
             following[d.before.outcome, d.after.outcome][d.responder] = None
         else:

@@ -65,7 +65,9 @@ def require_orderable(member: Membership, order: Order, content: Content) -> Non
     """Refuse an order that would change cells which are not this person's to change."""
     order.check(content)
     if not content.fallback:
-        raise RuncardError("An order changes a plan. Import or fill in the first one, then come back.")
+        raise RuncardError(
+            "An order changes a plan. Import or fill in the first one, then come back."
+        )
     edited, district = order.edited(content), member.district
     if district and edited != [district.code]:
         raise NotAllowed(f"You propose for {district.code} only.")
@@ -117,15 +119,18 @@ class Compliance:
         """The districts that do not comply, where only they can change that."""
         if not self._must_ask:
             return []
-        own = (s for s in self.shortfalls if s.cause == DEVIATION or s.responder in self.order.responders)
+        own = (
+            s
+            for s in self.shortfalls
+            if s.cause == DEVIATION or s.responder in self.order.responders
+        )
         return list(dict.fromkeys(s.responder for s in own if s.responder in self.content.agencies))
 
     @cached_property
     def asked(self) -> dict[str, datetime]:
         """When each of `to_ask` was last asked."""
         details = {
-            canonical_json(self.order.for_district(name).to_json()): name
-            for name in self.to_ask
+            canonical_json(self.order.for_district(name).to_json()): name for name in self.to_ask
         }
         events = self.system.events.filter(action=ASKED, details__in=list(details))
         found = events.order_by("sequence").values_list("details", "at")
@@ -158,9 +163,9 @@ def _calls_query(targets: Sequence[Target]) -> dict[str, Any]:
     """Return protocols and levels where the targets are every pairing of them, or else codes."""
     protocols = list(dict.fromkeys(target.protocol for target in targets))
     levels = list(dict.fromkeys(target.level for target in targets))
-    if set(targets) == {Target(level, protocol) for level in levels for protocol in protocols}:
-        if None not in protocols or len(protocols) == 1:
-            return {"protocols": ", ".join(map(str, filter(None, protocols))), "levels": levels}
+    is_every_pairing = set(targets) == {Target(level, p) for level in levels for p in protocols}
+    if is_every_pairing and (None not in protocols or len(protocols) == 1):
+        return {"protocols": ", ".join(map(str, filter(None, protocols))), "levels": levels}
     return {"codes": "; ".join(map(_typed, targets))}
 
 

@@ -29,7 +29,10 @@ def since_returned(proposal: Proposal) -> SinceReturned | None:
     now = {entry.change.key: entry.change for entry in proposal.entries()}
     lines = [
         *_change_lines(was, now),
-        *(f"Struck before: {now[key].title}. {why}" for key, why in earlier_strikes(proposal).items()),
+        *(
+            f"Struck before: {now[key].title}. {why}"
+            for key, why in earlier_strikes(proposal).items()
+        ),
         *_description_lines(proposal, returned.at),
     ]
     return SinceReturned(returned, lines)
@@ -63,7 +66,11 @@ def _change_lines(was: dict[str, Change], now: dict[str, Change]) -> Iterator[st
 
 def _description_lines(proposal: Proposal, instant: datetime) -> Iterator[str]:
     # The return wrote the proposal's first version with that status after the decision.
-    then = proposal.history.filter(status="returned", updated_at=instant).order_by("history_id").first()
+    then = (
+        proposal.history.filter(status="returned", updated_at=instant)
+        .order_by("history_id")
+        .first()
+    )
     for name, words in _DESCRIBED.items():
         if then and getattr(then, name) != getattr(proposal, name):
             yield words

@@ -15,7 +15,7 @@ from plans.domain.content import Content
 from plans.domain.resolution import Answer
 from plans.domain.responses import responder_name
 from plans.domain.times import show_instant
-from plans.views.chips import response_chip
+from plans.views.chips import answer_chip
 
 register = template.Library()
 register.filter("responder", responder_name)
@@ -47,8 +47,8 @@ def zone_names(content: Content, zones: str | Iterable[str]) -> str:
 
 @register.filter
 def chip(answer: Answer) -> SafeString:
-    """An answer in colour and in words."""
-    return response_chip(answer.response, answer.mode, answer.covered)
+    """An answer in color and in words."""
+    return answer_chip(answer)
 
 
 # Parts of the site that have no tab of their own, by the first step of their path.

@@ -21,10 +21,8 @@ from plans.domain.units import Unit, UnitType
 from tests.county import CODES, COLD, COLD_BLS, HOT, HOT_ALS, NOBODY, RULES, cell
 
 KEYS = ["*A", "*D", "17A", "17D", "10A", "17A01", "17A02", "17A02P", "17A02-", "17D01", "10A01"]
-CALLS = [
-    parse_code(text)
-    for text in "17A00 17A01 17A02 17A02P 17A02G 17A02Z 17A09 17D01 17D00 10A01 10C01 33A01".split()
-]
+FALLS = ["17A00", "17A01", "17A02", "17A02P", "17A02G", "17A02Z", "17A09", "17D01", "17D00"]
+CALLS = [parse_code(text) for text in (*FALLS, "10A01", "10C01", "33A01")]
 RESPONDERS = ["ambulance", "first-response", "NORTH", "SOUTH"]
 RESPONSES = [HOT, COLD, NOBODY, HOT_ALS, COLD_BLS, Response("Hot", ("ALS", "BLS"))]
 
@@ -121,7 +119,7 @@ def test_a_standing_rule_is_named_as_the_cause():
 
 def test_units_go_cold_together_and_are_never_swapped_by_a_guess():
     units = (Unit(1, ("Medic",)), Unit(1, ("Chief",), "cold"))
-    types = {"Medic": UnitType("Medic", "ambulance", "ALS"), "Chief": UnitType("Chief", "ambulance")}
+    types = {"Medic": UnitType("ambulance", "ALS"), "Chief": UnitType("ambulance")}
     old = plan({cell("17A01"): Response("Hot", ("ALS",), units=units)}, unit_types=types)
     cold = after(order("no-lights", "17A01"), old).resolve(parse_code("17A01"))["ambulance"]
     assert sorted(map(str, cold.units)) == ["1 Chief (cold)", "1 Medic (cold)"]
@@ -132,7 +130,10 @@ def test_units_go_cold_together_and_are_never_swapped_by_a_guess():
 @pytest.mark.parametrize(
     ("asked", "words"),
     [
-        (order("no-lights", "17A"), "All responders: no lights and siren on ALPHA Falls (17) calls"),
+        (
+            order("no-lights", "17A"),
+            "All responders: no lights and siren on ALPHA Falls (17) calls",
+        ),
         (
             order("do-not-send", "17A", "17D", responders=("NORTH",), zones=("urban",)),
             "NORTH: do not send to all Falls (17) calls in Urban",

@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import replace
 from typing import NamedTuple
 
 from plans.domain.code_lists import CodeList
@@ -106,10 +107,33 @@ def diff(old: Content, new: Content, codes: Iterable[Code] | None = None) -> lis
     return sorted(found, key=lambda difference: appendix_order(difference.code))
 
 
+def across_zones(differences: Iterable[Difference]) -> list[Difference]:
+    """Return the differences without time targets that only tell one change's zones apart."""
+    given = list(differences)
+    targets: dict[object, set[object]] = defaultdict(set)
+    for d in given:
+        if d.before.target_minutes or d.after.target_minutes:
+            targets[_in_any_zone(d)].add((d.before.target_minutes, d.after.target_minutes))
+    if not targets:
+        return given
+
+    def untimed(d: Difference) -> Difference:
+        if d.before.response == d.after.response or len(targets[_in_any_zone(d)]) < 2:
+            return d
+        before, after = (replace(each, target_minutes=None) for each in (d.before, d.after))
+        return d._replace(before=before, after=after)
+
+    return [untimed(d) for d in given]
+
+
+def _in_any_zone(d: Difference) -> object:
+    return (d.code, d.responder, d.before.response, d.after.response, d.direction)
+
+
 def group_differences(differences: Iterable[Difference]) -> list[DifferenceGroup]:
     """Return few lines that say the same as the differences, downgrades first."""
     alike: dict[object, list[Difference]] = defaultdict(list)
-    for d in differences:
+    for d in across_zones(differences):
         alike[d.code, d.zone, d.before.outcome, d.after.outcome].append(d)
     by_zone: dict[object, DifferenceGroup] = {}
     for same in alike.values():

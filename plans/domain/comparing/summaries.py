@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 from plans.domain.code_lists import CodeList
 from plans.domain.codes import Code
-from plans.domain.comparing.diff import DOWN, OTHER, UP, Difference, codes_label
+from plans.domain.comparing.diff import DOWN, OTHER, UP, Difference, across_zones, codes_label
 from plans.domain.content import Content
 from plans.domain.resolution import Answer
 from plans.domain.text import some
@@ -53,7 +53,7 @@ class AgencySummary(NamedTuple):
 def by_agency(differences: Iterable[Difference], responders: Iterable[str]) -> list[AgencySummary]:
     """One summary for each responder, changed or not. Downgrades come first, then the commonest."""
     own: dict[str, list[Difference]] = {responder: [] for responder in responders}
-    for d in differences:
+    for d in across_zones(differences):
         own.setdefault(d.responder, []).append(d)
     return [AgencySummary(name, count_codes(found), _moves(found)) for name, found in own.items()]
 

@@ -81,6 +81,10 @@ def read_codes(text: str, code_list: CodeList) -> list[Target]:
         is_known = code.is_override_code or code.determinant in code_list.determinants
         if code_list.determinants and not is_known:
             raise RuncardError(f"The code list has no {code.determinant}.")
-        if code.suffix and code_list.determinants and code.suffix not in code_list.suffixes_of(code):
+        if (
+            code.suffix
+            and code_list.determinants
+            and code.suffix not in code_list.suffixes_of(code)
+        ):
             raise RuncardError(f"{code.determinant} has no suffix {code.suffix}.")
     return targets

@@ -39,16 +39,20 @@ def cells_for(order: Order, content: Content) -> dict[Cell, Value]:
     rules, values = dict(content.rules), {}
     for responder in order.edited(content):
         values |= _Column(order, content, responder, rules).write()
-    return values
+    return values if _edits(content, values) else {}
+
+
+def _edits(content: Content, values: Mapping[Cell, Value]) -> dict[Cell, Value | None]:
+    editor = Editor(content, content)
+    editor.set_all(values)
+    return editor.edits()
 
 
 def with_cells(content: Content, values: Mapping[Cell, Value]) -> Content:
     """Return the plan as a new draft of these cells would leave it."""
-    editor = Editor(content, content)
-    editor.set_all(values)
     changes = [
         RuleChange(cell, content.rules[cell].value if cell in content.rules else None, value)
-        for cell, value in editor.edits().items()
+        for cell, value in _edits(content, values).items()
     ]
     return overlay(content, Batch(0, content.code_list.name, changes), lambda _: content.code_list)
 

@@ -93,9 +93,11 @@ def _cause(order: Order, answer: Answer, content: Content) -> str:
     if order.verb in CARE_VERBS and answer.response.units:
         return UNITS
     stated = answer.rule.value if answer.rule else content.fallback.get(FIRST_RESPONSE)
-    if answer.source == "standing" and isinstance(stated, Response):
-        if complies(order, content.answer_of(stated), content):
-            return STANDING
+    would_comply = isinstance(stated, Response) and complies(
+        order, content.answer_of(stated), content
+    )
+    if answer.source == "standing" and would_comply:
+        return STANDING
     if answer.rule is None:
         return GAP
     return DEVIATION if answer.rule.cell.is_override else COUNTY

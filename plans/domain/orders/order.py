@@ -104,7 +104,9 @@ class Order:
         if self.verb in CARE_VERBS:
             _require_known("level of care", (self.care,), tuple(content.care))
         if self.priority:
-            _require_known("priority for this", (self.priority,), priorities_for(self.verb, content))
+            _require_known(
+                "priority for this", (self.priority,), priorities_for(self.verb, content)
+            )
         if self.verb == FOLLOW_COUNTY and self.responders == (AMBULANCE,):
             raise RuncardError("Only a fire district can follow the county. Choose who.")
 

@@ -40,7 +40,9 @@ def start(request: HttpRequest, member: Membership, number: int) -> HttpResponse
                 publication = surges.surge_publication(proposal, hours, timezone.now())
                 return redirect(preview_url(system, publication))
             until = show_instant(plan.effective_until or plan.effective_from, system.tz)
-            messages.success(request, f"The surge is started as {str(plan).lower()}, until {until}.")
+            messages.success(
+                request, f"The surge is started as {str(plan).lower()}, until {until}."
+            )
     return redirect("home", system.slug)
 
 
