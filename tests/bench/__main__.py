@@ -11,13 +11,14 @@ def main(wanted):
     django.setup()
     from django.core.management import call_command
 
-    from tests.bench import calls, importing, installation, lookups, pages, refusals, serving
+    from tests.bench import calls, importing, installation, lookups, nemsis, pages, refusals, serving
 
     parts = {
         "lookup": lookups.run,
         "http": serving.run,
         "import": importing.run,
         "impact": calls.run,
+        "evidence": nemsis.run,
         "table": pages.table,
         "waits": pages.waits,
         "scale": pages.scale,
