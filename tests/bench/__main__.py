@@ -11,7 +11,16 @@ def main(wanted):
     django.setup()
     from django.core.management import call_command
 
-    from tests.bench import calls, importing, installation, lookups, nemsis, pages, refusals, serving
+    from tests.bench import (
+        calls,
+        importing,
+        installation,
+        lookups,
+        nemsis,
+        pages,
+        refusals,
+        serving,
+    )
 
     parts = {
         "lookup": lookups.run,

@@ -84,6 +84,7 @@ def director_visits():
         "Table, with a proposal": f"{home}table/?draft={submitted.number}",
         "Code page": f"{home}codes/17A02P/",
         "Review": submitted.get_absolute_url(),
+        "Make a change": f"{home}change/?protocols=17&levels=B&what=no-lights&districts=on",
         "Publish preview": preview_url(county.system, publication),
         "Checks": f"{home}checks/",
         "Evidence": f"{home}calls/evidence/",

@@ -60,7 +60,7 @@ PICTURES = [
     Picture(
         "district-order",
         "district",
-        f"{SAN_JOAQUIN}change/?protocols=17&levels=A&levels=B&what=WHAT",
+        f"{SAN_JOAQUIN}change/?protocols=17&levels=A&levels=B&what=do-not-send",
     ),
     Picture("district-editor", "district", f"{SAN_JOAQUIN}table/?q=26C", editing("26C01", "SFD")),
     Picture(

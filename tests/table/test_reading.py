@@ -261,3 +261,18 @@ def test_the_public_table_leaks_no_wording(county, descriptors):
         assert bool(shown(f"q={word}").rows) is descriptors
     assert shown("q=17a1").labels == ["17A01"]
     assert "Unknown zone" in shown("zone=moon").html
+
+
+@pytest.mark.parametrize(
+    ("filters", "query"),
+    [
+        ({"protocol": "17", "level": "A"}, "protocols=17&amp;levels=A"),
+        ({"q": "17a", "agency": "north"}, "who=NORTH&amp;protocols=17&amp;levels=A"),
+        ({"q": "17-a-2p", "level": "A", "zone": "urban"}, "codes=17A02P&amp;zones=urban"),
+        ({"q": "chest"}, ""),
+    ],
+)
+def test_make_a_change_starts_on_what_is_in_view(county, signed_in, filters, query):
+    link = f'href="{url(county, "order")}?{query}">Make a change'
+    assert link in signed_in(county.director).get(url(county, **filters)).text
+    assert "Make a change" not in signed_in(county.reviewer).get(url(county, **filters)).text

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from django.http import QueryDict
+from django.utils.http import urlencode
 
 from plans.domain.codes import CODE_HELP, LEVEL_SPELLINGS, LEVELS, Code, match_code, shorten
 from plans.domain.content import Content
@@ -65,6 +66,19 @@ class Filters:
     @property
     def looks_like_code(self) -> bool:
         return self.code is None and bool(re.match(r"[0-9]+\W*[^\W\d]", self.q))
+
+    @property
+    def order_query(self) -> str:
+        """Return the query that starts "Make a change" on the calls and the agency in view."""
+        query: dict[str, object] = {"who": self.agency}
+        if self.code:
+            query["codes"] = self.code
+        else:
+            protocol, level = self.start or (self.protocol, "")
+            query |= {"protocols": protocol, "levels": level or self.level}
+        if self.zone_chosen:
+            query["zones"] = self.zone
+        return urlencode({name: value for name, value in query.items() if value})
 
     @cached_property
     def words(self) -> list[re.Pattern[str]]:
