@@ -101,6 +101,10 @@ class County:
         )
         return publish(by=self.director, publication=publication)
 
+    def publish_at_once(self, *proposals):
+        publication = Publication(proposals=proposals, effective_from=None, review_date=None)
+        return publish(by=self.director, publication=publication)
+
     def answer(self, code, responder="ambulance", *, at=None, zone=""):
         content = Plan.objects.in_force(self.system, at).content
         return content.resolve(content.code_list.read(code), zone)[responder]

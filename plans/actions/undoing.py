@@ -1,20 +1,15 @@
 """Drafting the reverse of a published proposal."""
 
-from dataclasses import replace
-
 from agencies.models import Membership
 from agencies.roles import Permission
 from plans.actions import drafts
 from plans.actions.acting import Act, acting
 from plans.actions.proposal_steps import fresh, require_status
 from plans.domain.content import Content
-from plans.domain.drafting.changes import Batch, Change, RuleChange, changes_between, reverse
+from plans.domain.drafting.changes import Batch, changes_between
+from plans.domain.drafting.reversal import LaterWork, reversal_of, with_later_answers
 from plans.domain.errors import NotAllowed, RuncardError
-from plans.domain.responses import Response
-from plans.domain.rules import EVERY_ZONE, Cell, Rule
 from plans.domain.settings import EDITION, get_setting
-from plans.domain.signing.signatures import THE_REST, answers_at, targets_reached, value_at
-from plans.domain.targets import chain
 from plans.models import Plan, Proposal
 from plans.models.proposals import OPEN, Source, Status
 from plans.queries.draft_content import base_content, with_proposal
@@ -65,14 +60,13 @@ def _temporary_plan_of(act: Act, proposal: Proposal) -> Plan | None:
 def _without(act: Act, base: Content, proposal: Proposal) -> Content:
     """Return the plan without what is still the proposal's own."""
     batch = proposal.batch()
-    own = [change for change in batch.changes if _still_holds(change, base, proposal.number)]
     edition = next((c.after for c in batch.changes if c.key == EDITION), batch.edition)
     if edition != get_setting(base, EDITION):
         raise RuncardError(
             f"Proposal {proposal.number} was for edition {edition}, where the same codes can "
             "mean other things. Edit the table instead."
         )
-    reversal = reverse(own)
+    reversal = reversal_of(batch, base)
     undone = with_proposal(act.system, base, Batch(0, base.code_list.name, reversal))
     if batch.changes_edition:
         if undone.rules_digest != batch.rules_seen:
@@ -81,48 +75,12 @@ def _without(act: Act, base: Content, proposal: Proposal) -> Content:
                 "upgrade, which carries those changes over."
             )
         return undone
-    return _with_later_answers(act, base, undone, reversal, proposal)
+    return with_later_answers(base, undone, reversal, _later_work(act, proposal))
 
 
-def _with_later_answers(
-    act: Act, base: Content, undone: Content, reversal: list[Change], proposal: Proposal
-) -> Content:
-    """Return `undone`, with a rule for each answer that a later proposal signed and would lose.
-
-    A district that asked for what the county then had, say, follows the county without a rule.
-    """
+def _later_work(act: Act, proposal: Proposal) -> list[LaterWork]:
+    """Return the proposals in regular plans that were signed after this one."""
     reader = SignatureReader(act.system)
     published = act.system.proposals.filter(status=Status.PUBLISHED, plans__effective_until=None)
     later = published.filter(approval__gt=proposal.approval_id).distinct()
-    signatures = [reader.of_proposal(each) for each in later]
-    targets = targets_reached(reversal, [base, undone], signatures)
-    # Broadest first, and first response before its followers: one rule may keep many answers.
-    places = [place for place, _, _ in answers_at(targets, base.zones, base, undone)]
-    for place in sorted(places, key=lambda cell: (cell.is_override, len(chain(cell.target)))):
-        today = value_at(base, place)
-        signed = (signature.at(place) for signature in signatures)
-        is_later_work = any(move and move.after == today for move in signed)
-        if is_later_work and place.target != THE_REST and value_at(undone, place) != today:
-            kept = _kept(base, undone, place, today.response)
-            undone = replace(undone, rules={**undone.rules, kept: Rule(kept, today.response)})
-    return undone
-
-
-def _kept(base: Content, undone: Content, place: Cell, response: Response) -> Cell:
-    """Return the cell that keeps an answer: for every zone where that is right and enough."""
-    in_zones = [place._replace(zone=zone) for zone in base.zones]
-    is_alike = all(value_at(base, cell).response == response for cell in in_zones)
-    if is_alike and not any(cell in undone.rules for cell in in_zones):
-        return place._replace(zone=EVERY_ZONE)
-    return place
-
-
-def _still_holds(change: Change, base: Content, number: int) -> bool:
-    if change.value_in(base) != change.after:
-        return False
-    if isinstance(change, RuleChange):
-        rule = base.rules.get(change.cell)
-        return rule is None or rule.proposal == number
-    # Every plan has a fallback, so the first one stays.
-    is_first_fallback = change.key.startswith("fallback:") and change.before is None
-    return base.origins.get(change.key) == number and not is_first_fallback
+    return [LaterWork(each.batch(), reader.of_proposal(each)) for each in later]
