@@ -28,11 +28,14 @@ def keep_item(*, by: Membership, key: str, reason: str) -> None:
         _decide(act, item, reason=clean_text(reason, "A reason for keeping it", required=True))
 
 
-def draft_item(*, by: Membership, key: str) -> Proposal:
-    """Draft the change that an item calls for. Asking twice gives the same proposal."""
+def draft_item(*, by: Membership, key: str) -> Proposal | None:
+    """Draft the change that an item calls for. Asking twice gives the same proposal.
+
+    Returns None where a district was asked to file the change itself.
+    """
     with acting(by, Permission.DECIDE) as act:
         item = _find(act, key)
-        if item.decision and item.decision.proposal:
+        if item.decision and item.decision.is_change:
             return item.decision.proposal
         proposal = draft_for(act.member, item)
         _decide(act, item, proposal=proposal)
@@ -85,10 +88,11 @@ def _decide(
         detail=item.detail,
         reason=reason,
         proposal=proposal,
+        asked_district=not (reason or proposal),
         by=act.member,
         at=act.now,
     )
-    verb = "drafted a change" if proposal else "kept"
+    verb = "called for a change" if decision.is_change else "kept"
     summary = f"In the periodic review, {verb}: {item.title}"
     act.record("review.decided", summary, reason=reason, proposal=proposal)
     return decision

@@ -115,6 +115,7 @@ class Migration(migrations.Migration):
                 ('title', models.TextField()),
                 ('detail', models.TextField()),
                 ('reason', models.TextField(blank=True)),
+                ('asked_district', models.BooleanField(default=False)),
                 ('at', models.DateTimeField()),
                 ('by', models.ForeignKey(on_delete=django.db.models.deletion.PROTECT, related_name='+', to='agencies.membership')),
                 ('proposal', models.ForeignKey(blank=True, null=True, on_delete=django.db.models.deletion.PROTECT, related_name='+', to='plans.proposal')),

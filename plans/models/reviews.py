@@ -50,6 +50,8 @@ class ReviewDecision(models.Model):
     detail = models.TextField()
     reason = models.TextField(blank=True)
     proposal = models.ForeignKey(Proposal, models.PROTECT, null=True, blank=True, related_name="+")
+    # In place of a proposal, where districts file their own plans.
+    asked_district = models.BooleanField(default=False)
     by = models.ForeignKey(Membership, models.PROTECT, related_name="+")
     at = models.DateTimeField()
 
@@ -60,9 +62,15 @@ class ReviewDecision(models.Model):
         return f"{self.title}: {self.outcome}"
 
     @property
+    def is_change(self) -> bool:
+        return self.asked_district or self.proposal_id is not None
+
+    @property
     def outcome(self) -> str:
         if self.proposal:
             return (
                 f"To be changed by proposal {self.proposal.number} ({self.proposal.state.lower()})."
             )
+        if self.asked_district:
+            return "The district was asked to file the change."
         return f"Kept: {self.reason}"

@@ -19,6 +19,7 @@ from plans.queries.check_report import report_on
 from plans.queries.draft_content import base_plan
 from plans.queries.evidence import under_triage
 from plans.queries.follow_ups import changes_with_results
+from plans.queries.orders import districts_file
 
 UNDER_TRIAGE, CHANGES, DISTRICTS = "under-triage", "changes", "districts"
 GAPS, ACCEPTED, WARNINGS = "gaps", "accepted", "warnings"
@@ -68,9 +69,13 @@ class AgendaItem:
     # The published change that it is about.
     proposal: Proposal | None = None
     decision: ReviewDecision | None = None
+    # True where the remedy is a district's own to file.
+    asks_district: bool = False
 
     @property
     def remedy(self) -> str:
+        if self.asks_district:
+            return "Ask the district"
         return SECTIONS[self.section].remedy
 
     @property
@@ -152,7 +157,8 @@ def _findings(system: System, plan: Plan) -> Iterator[AgendaItem]:
     report = report_on(system, plan.content)
     for finding in report.open:
         if finding.check != UNDER_TRIAGE:
-            yield _item(finding, _SECTION_OF_CHECK.get(finding.check, WARNINGS))
+            item = _item(finding, _SECTION_OF_CHECK.get(finding.check, WARNINGS))
+            yield replace(item, asks_district=item.section == DISTRICTS and districts_file(system))
     for finding, acceptance in report.accepted:
         if finding.check != UNDER_TRIAGE:
             day = show_date(acceptance.at.astimezone(system.tz).date())
@@ -182,6 +188,6 @@ def _with_decisions(system: System, items: list[AgendaItem]) -> list[AgendaItem]
     settled = [
         AgendaItem(each.key, each.section, each.title, each.detail, decision=each)
         for each in decisions.values()
-        if each.proposal
+        if each.is_change
     ]
     return decided + settled

@@ -6,7 +6,7 @@ import pytest
 import time_machine
 from django.utils import timezone
 
-from plans.actions import decisions, reviews
+from plans.actions import decisions, reviews, systems
 from plans.actions.findings import accept_findings
 from plans.domain.content import digest_of
 from plans.domain.errors import OutOfDate, RuncardError
@@ -15,7 +15,7 @@ from plans.queries.check_report import report_on
 from plans.queries.review_agenda import review_agenda
 from tests.advice.calls import a_year_of
 from tests.committee.test_meetings import pdf_pages
-from tests.county import COLD_BLS, ahead, cell
+from tests.county import COLD_BLS, HOT, ahead, cell
 
 NEXT = date(2098, 1, 1)
 
@@ -89,6 +89,24 @@ def test_drafting_a_hot_district_turns_only_that_district_cold(county):
     modes = [county.answer(code, "SOUTH", at=at).mode for code in ("10A01", "10D01")]
     assert modes == ["cold", "hot"]
     assert county.answer("10A01", "NORTH", at=at).mode == "none"
+
+
+def test_a_district_stays_hot_beside_a_hot_ambulance_in_the_same_level(county):
+    rules = {cell("17A"): COLD_BLS, cell("17A", "NORTH"): HOT}
+    county.publish(county.approved(rules))
+    with time_machine.travel(ahead(2)):
+        [item] = [each for each in items(county, "districts") if each.finding.responder == "NORTH"]
+        at = published(county, reviews.draft_item(by=county.director, key=item.key))
+    modes = [county.answer(code, "NORTH", at=at).mode for code in ("17A01", "17A02", "17A02P")]
+    assert modes == ["cold", "cold", "hot"]
+
+
+def test_a_district_that_files_its_own_plan_is_asked_instead(county):
+    systems.change_settings(by=county.director, district_mode="filing")
+    [item] = items(county, "districts")
+    assert reviews.draft_item(by=county.director, key=item.key) is None
+    assert county.other_district.notices.filter(subject__contains="No lights and siren").exists()
+    assert "asked to file" in items(county, "districts")[0].decision.outcome
 
 
 def test_drafting_last_years_change_undoes_it(county):

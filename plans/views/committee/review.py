@@ -62,7 +62,10 @@ def keep(request: HttpRequest, member: Membership) -> HttpResponse:
 @system_view(Permission.DECIDE, "POST")
 def draft(request: HttpRequest, member: Membership) -> HttpResponse:
     with reported(request):
-        proposal = reviews.draft_item(by=member, key=request.POST.get("key", ""))
+        key = request.POST.get("key", "")
+        proposal = reviews.draft_item(by=member, key=key)
+        if proposal is None:
+            return _back(member, key)
         if proposal.entries():
             return redirect(proposal)
         # Only the director can say what these codes should be sent.
