@@ -110,6 +110,7 @@ class Submission(HTMLParser):
         super().__init__()
         self.data = QueryDict(mutable=True)
         self.open = {}
+        self.chosen = None
         self.feed(html)
 
     def handle_starttag(self, tag, attrs):
@@ -117,8 +118,8 @@ class Submission(HTMLParser):
         is_unchecked = attrs.get("type") in ("radio", "checkbox") and "checked" not in attrs
         if tag in ("select", "textarea"):
             self.open[tag] = attrs.get("name")
-        elif tag == "option" and "selected" in attrs and self.open.get("select"):
-            self.data.appendlist(self.open["select"], attrs["value"])
+        elif tag == "option" and ("selected" in attrs or self.chosen is None):
+            self.chosen = attrs.get("value", "")
         elif tag == "input" and "name" in attrs and not is_unchecked:
             self.data.appendlist(attrs["name"], attrs.get("value") or "")
 
@@ -127,7 +128,11 @@ class Submission(HTMLParser):
             self.data.appendlist(self.open["textarea"], data)
 
     def handle_endtag(self, tag):
-        self.open.pop(tag, None)
+        name = self.open.pop(tag, None)
+        if tag == "select":
+            if name:
+                self.data.appendlist(name, self.chosen)
+            self.chosen = None
 
 
 @every_part
