@@ -14,6 +14,7 @@ from plans.domain.errors import CodeError
 _KEY = re.compile(r"(?:\*|(0[1-9]|[1-9][0-9]{1,2}))([OA-E])(?:([0-9]{2})([A-Z-])?)?")
 # So many suffix letters are read at a glance.
 _SHORT_RUN = 5
+_SHORTEST_RANGE = 3
 
 
 class Target(NamedTuple):
@@ -152,11 +153,17 @@ def suffix_words(suffixes: Iterable[str], possible: Iterable[str] = ()) -> str:
 
 
 def _letter_runs(letters: Iterable[str]) -> str:
-    """Return letters in order, with each long run as a range: `A–E, G`."""
+    """Return letters in order. A long list has ranges: `A, B, E–H, J–N`."""
+    in_order = sorted(letters)
+    if len(in_order) <= _SHORT_RUN:
+        return ", ".join(in_order)
     words = []
-    for _, pairs in groupby(enumerate(sorted(letters)), key=lambda pair: ord(pair[1]) - pair[0]):
+    for _, pairs in groupby(enumerate(in_order), key=lambda pair: ord(pair[1]) - pair[0]):
         run = [letter for _, letter in pairs]
-        words += [f"{run[0]}–{run[-1]}"] if len(run) > _SHORT_RUN else run
+        if len(run) >= _SHORTEST_RANGE:
+            words.append(f"{run[0]}–{run[-1]}")
+        else:
+            words += run
     return ", ".join(words)
 
 

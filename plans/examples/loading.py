@@ -17,10 +17,9 @@ from plans.domain.codes import shorten
 from plans.domain.errors import RuncardError
 from plans.domain.responses import Response
 from plans.domain.rules import Cell
-from plans.domain.selectors import parse_selector
 from plans.domain.settings import HANDED_TO, STANDING_UNITS, TARGET_MINUTES
 from plans.domain.targets import chain
-from plans.examples.story import Calendar, Data, Story, cells_of
+from plans.examples.story import Calendar, Data, Story, cells_of, targets_named
 from plans.importing.choices import Answers
 from plans.models import Proposal
 from plans.queries.draft_content import proposal_contents
@@ -155,7 +154,7 @@ def _add_notes(staff: Membership, proposal: Proposal, notes: list[Data]) -> None
     rules = proposal_contents(proposal)[1].rules
     values: dict[Cell, Response] = {}
     for note in notes:
-        named = {target for text in note["codes"] for target in parse_selector(text).targets}
+        named = set(targets_named(note["codes"]))
         for cell, rule in rules.items():
             value = values.get(cell, rule.value)
             is_named = cell.responder == note.get("responder", "ambulance")

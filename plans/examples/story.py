@@ -11,21 +11,24 @@ from django.utils import timezone
 
 from agencies.models import Membership, System
 from agencies.roles import Role
-from plans.actions import decisions, drafts, evidence, meetings, reviews
+from plans.actions import decisions, drafts, evidence, meetings, reviews, surges
 from plans.actions.calls import load_synthetic_calls
 from plans.actions.deliveries import confirm_loaded
 from plans.actions.findings import accept_findings
 from plans.actions.follow_ups import keep_change
 from plans.actions.notices import mark_read
 from plans.actions.optimistic_locking import version_of
+from plans.actions.orders import draft_order
 from plans.actions.publishing import Publication, publish
 from plans.actions.reconciliations import record_reconciliation
 from plans.domain.checks import check_content, gather
 from plans.domain.codes import parse_code
 from plans.domain.errors import RuncardError
+from plans.domain.orders.order import Order
 from plans.domain.responses import Response
 from plans.domain.rules import EVERY_ZONE, Cell
 from plans.domain.selectors import parse_selector
+from plans.domain.targets import Target
 from plans.exporting.exportable import of_plan
 from plans.exporting.files import export
 from plans.exporting.reconciling import reconcile
@@ -59,7 +62,7 @@ class Calendar:
         return self._today + timedelta(days=given)
 
     def start(self, given: int | datetime) -> datetime:
-        """Return when a plan starts or ends: at the instant given, or at a shift change."""
+        """Return when a plan starts: at the instant given, or at a shift change."""
         if isinstance(given, datetime):
             return given
         return datetime.combine(self.day(given), _SHIFT_CHANGE, self._zone)
@@ -80,12 +83,26 @@ class Calendar:
             yield
 
 
+def targets_named(codes: list[str]) -> tuple[Target, ...]:
+    """Return the targets of texts such as `BRAVO`, `17A` or `30A02-03`."""
+    return tuple(target for text in codes for target in parse_selector(text).targets)
+
+
+def _order_of(order: Data) -> Order:
+    return Order(
+        verb=order["verb"],
+        targets=targets_named(order["codes"]),
+        responders=tuple(order.get("responders", ())),
+        with_deviations=order.get("with_deviations", False),
+    )
+
+
 def cells_of(rules: list[Data], responses: dict[str, Data]) -> dict[Cell, Response]:
     """Return what the rules set. Beside `codes` and `zone`, a rule's keys are responders."""
     cells = {}
     for rule in rules:
         zone = rule.get("zone", EVERY_ZONE)
-        targets = [target for text in rule["codes"] for target in parse_selector(text).targets]
+        targets = targets_named(rule["codes"])
         for responder in rule.keys() - {"codes", "zone"}:
             response = Response.from_cells(responses[rule[responder]])
             cells |= {Cell(responder, zone, target): response for target in targets}
@@ -127,6 +144,26 @@ class Story:
         decisions.submit(by=author, proposal=proposal)
         self._proposals[name] = proposal.pk
 
+    def order(
+        self, name: str, order: Data, rationale: str, basis: str = Basis.OTHER, by: str = Role.STAFF
+    ) -> None:
+        """Draft a change as an order, and submit it."""
+        author = self._member(by)
+        proposal = draft_order(by=author, order=_order_of(order), rationale=rationale, basis=basis)
+        decisions.submit(by=author, proposal=proposal)
+        self._proposals[name] = proposal.pk
+
+    def prepare_surge(self, name: str, order: Data, hours: int, rationale: str) -> None:
+        """Draft, submit and approve a surge."""
+        proposal = surges.prepare_surge(
+            by=self._staff, order=_order_of(order), hours=hours, rationale=rationale
+        )
+        self._approve(decisions.submit(by=self._staff, proposal=proposal))
+        self._proposals[name] = proposal.pk
+
+    def start_surge(self, on: str) -> None:
+        surges.start_surge(by=self._director, proposal=self._proposal(on))
+
     def comment(self, on: str, by: str, text: str) -> None:
         decisions.add_comment(by=self._member(by), proposal=self._proposal(on), text=text)
 
@@ -162,19 +199,11 @@ class Story:
     def reject(self, on: str, text: str) -> None:
         decisions.reject(by=self._director, proposal=self._proposal(on), comment=text)
 
-    def publish(
-        self, proposals: list[str], starts: int, ends: int | None = None, review: int | None = None
-    ) -> None:
-        """Approve the proposals and publish them as one plan, which `ends` makes temporary."""
-        approved = [
-            decisions.approve(by=self._director, proposal=proposal, seen=proposal.digest())
-            for proposal in map(self._proposal, proposals)
-        ]
+    def publish(self, proposals: list[str], starts: int) -> None:
+        """Approve the proposals and publish them as one plan."""
+        approved = [self._approve(self._proposal(name)) for name in proposals]
         publication = Publication(
-            proposals=approved,
-            effective_from=self._calendar.start(starts),
-            effective_until=None if ends is None else self._calendar.start(ends),
-            review_date=None if review is None else self._calendar.day(review),
+            proposals=approved, effective_from=self._calendar.start(starts), review_date=None
         )
         publish(by=self._director, publication=publication)
 
@@ -209,6 +238,9 @@ class Story:
 
     def never_lower(self, code: str, text: str) -> None:
         evidence.mark_never_lowered(by=self._director, code=code, reason=text)
+
+    def _approve(self, proposal: Proposal) -> Proposal:
+        return decisions.approve(by=self._director, proposal=proposal, seen=proposal.digest())
 
     def _member(self, role_or_agency: str) -> Membership:
         for member in self._members:
