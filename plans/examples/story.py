@@ -36,6 +36,7 @@ from plans.importing.files import read_grid
 from plans.models import Delivery, Notice, Plan, Proposal
 from plans.models.proposals import Basis
 from plans.queries.draft_content import base_content
+from plans.queries.orders import Timing
 from plans.queries.periods import open_periods
 from plans.queries.review_agenda import review_agenda
 
@@ -145,11 +146,19 @@ class Story:
         self._proposals[name] = proposal.pk
 
     def order(
-        self, name: str, order: Data, rationale: str, basis: str = Basis.OTHER, by: str = Role.STAFF
+        self,
+        name: str,
+        order: Data,
+        rationale: str,
+        starts: int,
+        basis: str = Basis.OTHER,
+        by: str = Role.STAFF,
     ) -> None:
         """Draft a change as an order, and submit it."""
-        author = self._member(by)
-        proposal = draft_order(by=author, order=_order_of(order), rationale=rationale, basis=basis)
+        author, timing = self._member(by), Timing(starts=self._calendar.start(starts))
+        proposal = draft_order(
+            by=author, order=_order_of(order), timing=timing, rationale=rationale, basis=basis
+        )
         decisions.submit(by=author, proposal=proposal)
         self._proposals[name] = proposal.pk
 

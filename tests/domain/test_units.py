@@ -224,6 +224,10 @@ def test_suffixes_in_few_words(given, expected):
     assert suffix_words(given, "ABDFGHKPU") == expected
 
 
+def test_a_long_list_of_suffixes_has_ranges_even_without_a_code_list():
+    assert suffix_words("ABEFGHJKLMNW") == "A, B, E–H, J–N, W"
+
+
 def test_patterns_read_back():
     patterns = [Code.of_level("A"), Code.of_level("O", 7), Code(17, "A", 2, "*")]
     assert [str(pattern) for pattern in patterns] == ["*A", "07O", "17A02*"]

@@ -41,6 +41,7 @@ def test_work_waits_for_the_director(example):
     county = example("sample")
     waiting = county.system.proposals.filter(status=Status.SUBMITTED).exclude(agency=None)
     assert [proposal.agency.code for proposal in waiting] == ["VALLEY"]
+    assert not waiting[0].urgent
     (due,) = due_follow_ups(county.system)
     assert {code.protocol for code in due.codes} == {32}
     before, since = due.results

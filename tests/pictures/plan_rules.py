@@ -1,8 +1,8 @@
 from dataclasses import replace
 
+from agencies.models import System
 from plans.actions.code_lists import merge_code_list
 from plans.actions.upgrades import start_upgrade
-from plans.models import System
 from plans.queries.draft_content import base_content
 from tests.pictures.picture import Picture
 
