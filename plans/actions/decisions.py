@@ -17,18 +17,17 @@ from plans.actions.proposal_steps import (
     sign,
     tell_about,
 )
+from plans.actions.titles import give_title
 from plans.domain.codes import shorten
 from plans.domain.content import digest_of
 from plans.domain.drafting.changes import (
     Batch,
     ConflictError,
-    RuleChange,
     stale_changes,
 )
 from plans.domain.drafting.validation import clean_text
 from plans.domain.errors import NotAllowed, OutOfDate, RuncardError
 from plans.domain.signing.signatures import write_signature
-from plans.domain.targets import describe_targets
 from plans.domain.times import show_date
 from plans.models import AuditEvent, Comment, Decision, Plan, Proposal
 from plans.models.proposals import Status
@@ -51,7 +50,7 @@ def submit(*, by: Membership, proposal: Proposal, seen: str | None = None) -> Pr
         if not proposal.rationale:
             raise RuncardError("Give a reason for these changes before you submit them.")
         _require_current(act, proposal, batch)
-        proposal.title = proposal.title or _title_for(batch)
+        give_title(proposal, batch)
         proposal.filed = bool(proposal.agency) and act.system.district_mode == "filing"
         proposal.submitted_at = act.now
         proposal.contributors = sorted({*proposal.contributors, act.member.user_id})
@@ -90,6 +89,8 @@ def approve(
         _require_current(act, proposal, kept)
         answers = _answers_shown(proposal, kept, shown_on)
         set_strikes(act, proposal, struck, "Struck at approval")
+        if marked:
+            give_title(proposal, kept)
         comment = clean_text(comment, "The comment")
         digest = proposal.digest(kept) if struck else seen
         proposal.approval = sign(
@@ -306,13 +307,6 @@ def clean_strikes(batch: Batch, strikes: Mapping[str, str]) -> dict[str, str]:
         key: clean_text(reason, f"A reason for striking {titles[key]}", required=True)
         for key, reason in strikes.items()
     }
-
-
-def _title_for(batch: Batch) -> str:
-    cells = [change.cell for change in batch.changes if isinstance(change, RuleChange)]
-    names = describe_targets(cell.target for cell in cells) or [c.title for c in batch.changes]
-    more = f" and {len(names) - 3:,} more" if len(names) > 3 else ""
-    return f"{'; '.join(names[:3])[:180]}{more}"
 
 
 def _record(

@@ -12,6 +12,7 @@ from agencies.models import Membership
 from agencies.roles import Permission, Role
 from plans.actions.acting import Act, acting
 from plans.actions.proposal_steps import move, own, require_seen, sign, tell_about
+from plans.actions.titles import drop_automatic_title
 from plans.domain.content import Content, canonical_json
 from plans.domain.document import content_to_json
 from plans.domain.drafting.cell_edits import Editor
@@ -377,6 +378,7 @@ def store_changes(
         _write_rows(act, proposal, model, rows, reason, keep_strikes)
     what = _in_words(next(iter(changes))) if len(changes) == 1 else f"{len(changes):,} changes"
     listed = [change.to_json() for change in list(changes)[:_LISTED]]
+    drop_automatic_title(proposal)
     _edited(act, proposal, what, reason=reason, changes=changes, details={"changes": listed})
     return proposal
 

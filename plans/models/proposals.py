@@ -67,6 +67,10 @@ class ProposalQuerySet(models.QuerySet["Proposal"]):
             visible |= Q(agency=member.district)
         return self.filter(visible, system=member.system_id)
 
+    def ready_to_publish(self) -> "ProposalQuerySet":
+        """Return the approved ones, without prepared surges: those wait to be started."""
+        return self.filter(status=Status.APPROVED).exclude(order__is_surge=True).order_by("number")
+
     def editable_by(self, member: Membership) -> "ProposalQuerySet":
         if not member.may(Permission.DRAFT):
             return self.none()

@@ -14,6 +14,7 @@ from plans.domain.errors import NotAllowed, OutOfDate, RuncardError
 from plans.domain.timeline import AT_ONCE
 from plans.domain.times import show_instant, to_instant
 from plans.models import Plan, Proposal
+from plans.models.orders import is_surge
 from plans.models.proposals import Status
 from plans.queries.periods import current_issue, temporary_periods
 from plans.queries.plan_issues import Issue, StopError, digest_of_stops
@@ -124,6 +125,7 @@ def preview_publication(
     else:
         issue = _new_issue(system, publication, picked, withdrawn, now)
     _check_temporary(issue)
+    _check_regular(issue)
     attempt = _Attempt(system, publication, issue, withdrawn, now)
     preview = attempt.with_filings() if issue.until is None else attempt.preview([])
     if _is_empty(preview):
@@ -334,6 +336,15 @@ def _check_temporary(issue: Issue) -> None:
                 f"Proposal {proposal.number} is a district's filing, which would be lost when a "
                 "temporary plan ends. It joins the next regular plan."
             )
+
+
+def _check_regular(issue: Issue) -> None:
+    surge = next(filter(is_surge, issue.proposals), None)
+    if surge and issue.until is None:
+        raise RuncardError(
+            f"Proposal {surge.number} is a prepared surge, so it goes only into a temporary plan. "
+            "Give the plan an end."
+        )
 
 
 def _picked(system: System, publication: Publication, now: datetime) -> list[Proposal]:

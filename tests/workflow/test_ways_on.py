@@ -45,8 +45,8 @@ def modes(county, code, *days, responder="ambulance"):
     ("way", "chest", "fall", "scheduled_fall"),
     [
         ("Take proposal 2 out of plan 2", "hot hot", "hot hot", "cold hot"),
-        ("Withdraw plan 2 too", "hot hot", "hot hot", "cold cold"),
-        ("Start it on Feb 3, 2027, 12:00 PST", "hot hot", "cold hot", "cold hot"),
+        ("Withdraw plan 2", "hot hot", "hot hot", "cold cold"),
+        ("Start the new plan on Feb 3, 2027, 12:00 PST", "hot hot", "cold hot", "cold hot"),
         ("Sign them as they would be", "hot cold", "hot hot", "cold hot"),
     ],
 )
@@ -73,7 +73,7 @@ def test_an_urgent_proposal_keeps_what_it_takes_back(
     drafts.bring_up_to_date(by=county.staff, proposal=draft, urgent=True)
     stop = previewed(county.approve(decisions.submit(by=county.staff, proposal=draft)))
     assert f"{code} " in stop.text("stop")
-    confirmed(stop.follow("Withdraw plan 2 too"))
+    confirmed(stop.follow("Withdraw plan 2"))
     assert modes(county, code, 1, 31) == ["hot", "hot"]
 
 
@@ -88,7 +88,7 @@ def test_two_proposals_that_disagree(county, previewed):
     [
         ("End the temporary plan early", ["hot", "hot"]),
         ("Sign them as they would be", ["none", "hot"]),
-        ("Start it on Jan 13, 2027, 12:00 PST", ["none", "hot"]),
+        ("Start the new plan on Jan 13, 2027, 12:00 PST", ["none", "hot"]),
     ],
 )
 def test_a_regular_change_beneath_a_running_surge(county, previewed, clock, way, expected):
@@ -99,7 +99,7 @@ def test_a_regular_change_beneath_a_running_surge(county, previewed, clock, way,
 
 
 @pytest.mark.parametrize(
-    ("way", "edition"), [("End it on Jan 14, 2027, 12:00 PST", "v2"), ("Withdraw plan 2 too", "v1")]
+    ("way", "edition"), [("End it on Jan 14, 2027, 12:00 PST", "v2"), ("Withdraw plan 2", "v1")]
 )
 def test_a_surge_across_a_change_of_edition(county, previewed, way, edition):
     county.publish(editions.approved(county, editions.started(county)), at=ahead(10))
@@ -130,7 +130,7 @@ def test_an_urgent_plan_ahead_of_a_change_of_edition(county, previewed):
     county.publish(editions.approved(county, editions.started(county)), at=ahead(10))
     stop = previewed(county.approved({cell("17A01"): HOT_ALS}, urgent=True))
     assert "Sign them as they would be" not in stop.links
-    confirmed(stop.follow("Withdraw plan 2 too"))
+    confirmed(stop.follow("Withdraw plan 2"))
     assert modes(county, "17A01", 1, 11) == ["hot", "hot"]
 
 
@@ -141,7 +141,7 @@ def test_policy_text_is_independent_of_the_edition(county):
 
 
 @pytest.mark.parametrize(
-    ("way", "expected"), [("Withdraw plan 3 too", "hot"), ("Sign them as they would be", "none")]
+    ("way", "expected"), [("Withdraw plan 3", "hot"), ("Sign them as they would be", "none")]
 )
 def test_a_withdrawal_that_would_lose_a_later_answer(county, signed_in, way, expected):
     first = county.publish(county.approved({cell("10A01", "first-response"): COLD}), at=ahead(5))

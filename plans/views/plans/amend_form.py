@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 from datetime import datetime
-from typing import Any
+from typing import Any, NamedTuple
 
 from django import forms
 from django.http import QueryDict
@@ -10,19 +10,34 @@ from django.http import QueryDict
 from plans.domain.content import Content
 from plans.domain.drafting.cell_edits import Editor
 from plans.domain.drafting.changes import Batch, RuleChange, changes_between
+from plans.domain.drafting.row_edits import stated, with_parts
+from plans.domain.drafting.validation import check_rules
 from plans.domain.errors import RuncardError
-from plans.domain.responses import NONE, Response, Value, responder_name
+from plans.domain.responses import Response, Value, responder_name, standard_of
 from plans.domain.rules import EVERY_ZONE, Cell
 from plans.domain.selectors import parse_selector
 from plans.domain.signing.signatures import value_at
 from plans.domain.targets import chain
 from plans.domain.units import Unit
 from plans.models import Plan, Proposal
-from plans.models.proposals import Status
 from plans.queries.draft_content import with_proposal
 from plans.queries.periods import temporary_periods
 from plans.views.plans.forms import TimesForm, date_field, numbers_field, time_field, typed_instant
 from plans.views.plans.states import Timeline
+
+
+class TemporaryChange(NamedTuple):
+    cell: Cell
+    descriptor: str
+    regular: Response
+    temporary: Response
+
+    @classmethod
+    def of(cls, cell: Cell, regular: Content, temporary: Content) -> "TemporaryChange":
+        code = cell.target.code
+        descriptor = temporary.code_list.descriptor(code) if code else ""
+        responses = (value_at(content, cell).response for content in (regular, temporary))
+        return cls(cell, descriptor, *responses)
 
 
 class AmendForm(TimesForm):
@@ -49,8 +64,8 @@ class AmendForm(TimesForm):
         super().__init__(data, timeline, initial=typed_instant("end", self._shown_end))
         changes = changes_between(issue.base.content, self.content) if issue.base else []
         self.changes = [change for change in changes if isinstance(change, RuleChange)]
-        approved = timeline.system.proposals.filter(status=Status.APPROVED, filed=False)
-        self.approved = list(approved.filter(rules_seen="").order_by("number"))
+        approved = Proposal.objects.filter(system=timeline.system).ready_to_publish()
+        self.approved = list(approved.filter(filed=False, rules_seen=""))
         self._offer("proposals", self.approved)
         offered: dict[str, Any] = {
             "put_back": [(change.key, change.title) for change in self.changes],
@@ -67,10 +82,9 @@ class AmendForm(TimesForm):
         return {name: self[name].value() or [] for name in ("put_back", "proposals")}
 
     @property
-    def described_changes(self) -> list[tuple[RuleChange, str, str]]:
-        return [
-            (each, each.describe(each.before), each.describe(each.after)) for each in self.changes
-        ]
+    def described_changes(self) -> list[TemporaryChange]:
+        regular = self.issue.base.content if self.issue.base else self.content
+        return [TemporaryChange.of(change.cell, regular, self.content) for change in self.changes]
 
     @property
     def changes_responses(self) -> bool:
@@ -94,6 +108,7 @@ class AmendForm(TimesForm):
                 wanted.setdefault(cell, rule.value)
         try:
             wanted |= self._typed_cells()
+            check_rules(self.content, wanted.items())
         except RuncardError as error:
             self.add_error("codes", str(error))
             return
@@ -106,8 +121,13 @@ class AmendForm(TimesForm):
 
     def _new_end(self) -> datetime | None:
         until = self._instant("end")
-        is_same = until is None or until.timestamp() == self._shown_end.timestamp()
-        return None if is_same else until
+        if until is None or until.timestamp() == self._shown_end.timestamp():
+            return None
+        if until <= self.timeline.now:
+            self.add_error("end_date", "That time has passed. To end the plan now, use “End it”.")
+        elif until <= self.issue.effective_from:
+            self.add_error("end_date", "A temporary plan must end after it starts.")
+        return until
 
     def _typed_cells(self) -> dict[Cell, Response]:
         """Return the typed change, for its codes and for each narrower rule inside them."""
@@ -122,19 +142,20 @@ class AmendForm(TimesForm):
         for cell in self.content.rules:
             if cell.responder == responder and not targets.isdisjoint(chain(cell.target)):
                 cells.add(cell)
-        return {cell: self._changed(value_at(self.content, cell).response) for cell in cells}
+        return {cell: self._changed(cell) for cell in cells}
 
-    def _changed(self, response: Response) -> Response:
-        data = self.cleaned_data
-        priority = data["priority"] or response.priority
-        if self.content.priorities[priority].mode == NONE:
-            return Response(priority, refer_to=response.refer_to)
-        if response.units and data["care"]:
-            raise RuncardError("These codes send named units. Change them in the table.")
-        care = (data["care"],) if data["care"] else response.care
-        # The units follow the new priority.
-        units = tuple(Unit(unit.count, unit.any_of) for unit in response.units)
-        return replace(response, priority=priority, care=care, units=units)
+    def _changed(self, cell: Cell) -> Response:
+        data, content = self.cleaned_data, self.content
+        fallback = replace(content.fallback[standard_of(cell.responder)], note="")
+        old = stated(content, cell) or fallback
+        parts: dict[str, Any] = {}
+        if data["priority"]:
+            # The units follow the new priority.
+            parts["units"] = tuple(Unit(unit.count, unit.any_of) for unit in old.units)
+            parts["priority"] = data["priority"]
+        if data["care"]:
+            parts["care"] = (data["care"],)
+        return with_parts(content, old, parts)
 
     def result(self) -> Content:
         """Return the temporary plan as it would be amended."""

@@ -3,10 +3,13 @@
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
+from django.http import QueryDict
+
 from plans.domain.content import Content
 from plans.domain.drafting.list_edits import ListEdit, entries_of, is_same_entry
 from plans.domain.responses import responder_name
 from plans.domain.units import UnitType
+from plans.views.plans.ways_on import changed_query
 
 _NOUNS = {
     "agencies": "Fire agency",
@@ -26,35 +29,45 @@ _NOUNS = {
 
 
 class ListEditRow(NamedTuple):
-    key: str
     title: str
     before: str
     after: str
     # A rule of the new plan can need an entry that the director left out.
     is_carried: bool
+    is_wanted: bool
+    # The preview's query with the other choice for this edit.
+    other_choice: str
 
 
-def list_edit_rows(edits: Sequence[ListEdit], content: Content) -> list[ListEditRow]:
+def list_edit_rows(
+    edits: Sequence[ListEdit], content: Content, query: QueryDict
+) -> list[ListEditRow]:
     """Return a row for each edit, saying whether the plan with this content carries it."""
-    held = entries_of(content) if edits else {}
-    return [
-        ListEditRow(
-            str(edit.key),
-            _title(edit),
-            _words(edit.before, "Not in the list"),
-            _words(edit.after, "Removed"),
-            is_same_entry(edit.key.list_name, held.get(edit.key), edit.after),
+    if not edits:
+        return []
+    held, left_out = entries_of(content), set(query.getlist("without"))
+    rows = []
+    for edit in edits:
+        key = str(edit.key)
+        row = ListEditRow(
+            title=_title(edit),
+            before=_words(edit.before, "Not in the list"),
+            after=_words(edit.after, "Removed"),
+            is_carried=is_same_entry(edit.key.list_name, held.get(edit.key), edit.after),
+            is_wanted=not (query.get("no_lists") or key in left_out),
+            other_choice=changed_query(query, without=sorted(left_out ^ {key})),
         )
-        for edit in edits
-    ]
+        rows.append(row)
+    return rows
 
 
 def _title(edit: ListEdit) -> str:
     name, item = edit.key
     if name == "suffixes":
         owner, letter = item
-        whose = f"protocol {owner}" if isinstance(owner, int) else owner
-        return f"Suffix {letter} of {whose}"
+        if isinstance(owner, int):
+            return f"Suffix {letter} of protocol {owner}"
+        return f"Suffix {letter} of {owner}"
     return f"{_NOUNS[name]} {item}"
 
 
@@ -66,4 +79,6 @@ def _words(value: Any, absent: str) -> str:
     if isinstance(value, UnitType):
         return ", ".join(part for part in (responder_name(value.responder), value.care) if part)
     rank = getattr(value, "rank", value)
-    return f"Rank {rank}" if isinstance(rank, int) else str(value)
+    if isinstance(rank, int):
+        return f"Rank {rank}"
+    return str(value)

@@ -16,6 +16,7 @@ from plans.domain.comparing.summaries import list_changes
 from plans.domain.errors import RuncardError
 from plans.domain.times import show_instant
 from plans.models import Plan, Proposal
+from plans.models.orders import order_of
 from plans.models.proposals import Status
 from plans.queries.draft_content import base_plan, brought_up_to_date
 from plans.queries.plan_issues import StopError, TemporaryConflictError, TemporaryOverlapError
@@ -46,23 +47,34 @@ def unpublished_lists(system: System) -> list[str]:
 
 
 def _approved(system: System) -> list[Proposal]:
-    approved = system.proposals.filter(status=Status.APPROVED).order_by("number")
-    return list(approved.select_related("approval", "agency"))
+    approved = Proposal.objects.filter(system=system).ready_to_publish()
+    return list(approved.select_related("approval", "agency", "order"))
+
+
+def _is_regular(proposal: Proposal) -> bool:
+    """Tell whether a proposal is meant for the next regular plan, and must be picked for it."""
+    order = order_of(proposal)
+    return not (proposal.filed or proposal.amends_id or (order and order.hours))
 
 
 def _bound_form(timeline: Timeline, query: QueryDict) -> PublishForm:
-    """Return the form for a query, which may also ask to run a past temporary plan again."""
-    system, asked = timeline.system, query.getlist("proposals")
-    ran = system.proposals.filter(status=Status.PUBLISHED, plans__effective_until__isnull=False)
-    again = [each for each in ran.distinct().order_by("number") if str(each.number) in asked]
-    offered = _approved(system) + [each for each in again if can_run_again(each, timeline.now)]
+    """Return the form for a query, which may also name a prepared surge or one that has run."""
+    offered = _approved(timeline.system)
+    asked = set(query.getlist("proposals")) - {str(each.number) for each in offered}
+    if asked:
+        signed = timeline.system.proposals.filter(status__in=(Status.APPROVED, Status.PUBLISHED))
+        for each in signed.order_by("number"):
+            if str(each.number) not in asked:
+                continue
+            if each.status == Status.APPROVED or can_run_again(each, timeline.now):
+                offered.append(each)
     return PublishForm(query, timeline, offered)
 
 
 def _new_form(timeline: Timeline, query: QueryDict) -> PublishForm:
     """Return the form with what the director most likely came to publish."""
     approved = _approved(timeline.system)
-    regular = [each.number for each in approved if not (each.filed or each.amends_id)]
+    regular = [each.number for each in approved if _is_regular(each)]
     amendments = [each.number for each in approved if each.amends_id]
     initial: dict[str, Any] = {"proposals": regular}
     if "urgent" in query:
@@ -157,7 +169,9 @@ def _preview(
             (filing, changed_query(request.GET, proposals=[*picked, filing.proposal.number]))
             for filing in preview.waiting
         ],
-        "list_edits": list_edit_rows(preview.schedule.list_edits, issue.content),
+        "list_edits": list_edit_rows(preview.schedule.list_edits, issue.content, request.GET),
+        "all_edits_query": changed_query(request.GET, without=[], no_lists=""),
+        "no_edits_query": changed_query(request.GET, without=[], no_lists="on"),
         "is_overdue": issue.review_date < issue.starts.astimezone(member.system.tz).date(),
         "reason": _typed_reason(request),
         "consequences": consequences,

@@ -16,7 +16,6 @@ from plans.domain.errors import RuncardError
 from plans.domain.timeline import precedence
 from plans.exporting.catalogue import find_plan
 from plans.models import AuditEvent, Plan, Proposal
-from plans.models.proposals import Status
 from plans.models.signatures import SignedAnswers
 from plans.queries.periods import has_same_table
 from plans.views.access import reported, status_of, system_view
@@ -33,13 +32,13 @@ def plans(request: HttpRequest, member: Membership) -> HttpResponse:
     titles = defaultdict(list)
     for plan, title in links.order_by("proposal__number").values_list("plan", "proposal__title"):
         titles[plan].append(title)
-    approved = Proposal.objects.visible_to(member).filter(status=Status.APPROVED)
+    approved = Proposal.objects.visible_to(member).ready_to_publish()
     context = {
         "timeline": timeline,
         "page_obj": page,
         "rows": [(each, timeline.state_of(each), titles[each.plan.pk]) for each in page],
         "superseded": [(plan, timeline.state(plan)) for plan in timeline.superseded],
-        "approved": approved.order_by("number"),
+        "approved": approved,
         "review": timeline.review_date(),
     }
     return render(request, "plans/timeline.html", context)

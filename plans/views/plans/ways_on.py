@@ -46,7 +46,7 @@ class _Ways:
     def _withdrawing(self, plan: Plan) -> WayOn:
         withdrawn = [*self._query.getlist("withdraw"), plan.number]
         why = "It never starts. Its proposals stay approved."
-        return self._way(f"Withdraw {str(plan).lower()} too", why, withdraw=withdrawn)
+        return self._way(f"Withdraw {str(plan).lower()}", why, withdraw=withdrawn)
 
     def _withdrawable(self, original: int | None) -> Plan | None:
         """Return the plan with this first issue, unless it has started or is being amended."""
@@ -95,7 +95,7 @@ class StopView(_Ways):
         for proposal in named or proposals:
             label = f"Take proposal {proposal.number} out of plan {plan.number}"
             left_out = [*self._query.getlist("leave_out"), proposal.number]
-            why = "It stays approved. The plan's other changes start as scheduled."
+            why = f"“{proposal.title}” stays approved. The plan's other changes start as scheduled."
             yield self._way(label, why, leave_out=left_out)
 
 
@@ -146,7 +146,7 @@ class PublishingStopView(StopView):
             if period.starts < earliest:
                 continue
             way = self._way(
-                f"Start it on {self._when(period.starts)}",
+                f"Start the new plan on {self._when(period.starts)}",
                 f"It then builds on {str(period.plan).lower()}. Nothing of it holds sooner.",
                 when=LATER,
                 **self._typed("start", period.starts),
