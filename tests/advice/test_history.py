@@ -9,8 +9,8 @@ from plans.domain.codes import parse_code
 from plans.domain.errors import NotAllowed, RuncardError
 from plans.importing.calls import Unclear
 from plans.models.calls import call_history
-from plans.views.advice.marks import volumes_by_code
 from plans.views.advice import progress
+from plans.views.advice.marks import volumes_by_code
 from tests.advice.calls import a_year_of, store
 from tests.county import make_county
 
