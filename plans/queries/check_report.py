@@ -24,6 +24,7 @@ from plans.domain.rules import Cell
 from plans.domain.times import show_date
 from plans.models.deviations import moved_deviations
 from plans.models.findings import Acceptance
+from plans.models.orders import is_surge
 from plans.models.plans import Plan
 from plans.models.proposals import OPEN, Proposal, Status, load_entries
 from plans.queries.evidence import downgrade_hits, under_triage_hits
@@ -129,7 +130,10 @@ def _obstacles(proposal: Proposal, base: Content) -> Iterator[Hit]:
     except OutOfDate as error:
         yield Hit("undecided-upgrade", None, None, str(error), "")
     approved = proposal.system.proposals.filter(status=Status.APPROVED).exclude(pk=proposal.pk)
-    others = list(approved.select_related("edition"))
+    # A prepared surge never shares a plan with another proposal.
+    others = []
+    if not is_surge(proposal):
+        others = list(approved.exclude(order__is_surge=True).select_related("edition"))
     entries = load_entries([proposal, *others])
     batch = proposal.batch(entries[proposal.pk])
     found = [(conflict, "") for conflict in stale_changes(base, batch)]

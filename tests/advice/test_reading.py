@@ -1,3 +1,4 @@
+import csv
 import io
 from zoneinfo import ZoneInfo
 
@@ -9,6 +10,7 @@ from openpyxl import Workbook
 from plans.domain.calls.counts import Tally, over_all_months, total
 from plans.domain.errors import RuncardError
 from plans.importing.calls import Unclear
+from plans.importing.calls.batches import Lines, text_batches
 from tests.advice.calls import TWO_ZONES, calls_by, read
 
 
@@ -298,3 +300,14 @@ def test_suffixes_in_a_column_of_their_own_join_their_codes():
     assert calls_by(reading) == {"17B01P": 1, "10D01": 1, "17B01G": 1, None: 1}
     assert "two different suffixes" in reading.warnings[0]
     assert calls_by(read("code,name suffix\n17B1,V\n")) == {"17B01": 1}
+
+
+@settings(max_examples=200)
+@given(st.lists(st.lists(st.text('a,"\n;', max_size=2), min_size=2, max_size=3), max_size=4))
+def test_quoted_cells_are_split_as_a_csv_parser_would(rows):
+    pieces = []
+    for part in ([["code", "note"]], rows, [["17A1", "a, b"]]):
+        csv.writer(text := io.StringIO(), quoting=csv.QUOTE_ALL).writerows(part)
+        pieces.append(text.getvalue())
+    batches = [each.rows() if isinstance(each, Lines) else each for each in text_batches(pieces)]
+    assert [row for batch in batches for row in batch] == [["code", "note"], *rows, ["17A1", "a, b"]]

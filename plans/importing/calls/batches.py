@@ -41,6 +41,18 @@ def row_batches(table: Iterable[Row]) -> Iterator[Batch]:
         yield batch
 
 
+def _without_quotes(lines: str, separator: str) -> Lines | None:
+    """Return the lines if no cell is quoted or every cell simply is, and otherwise None."""
+    size = lines.count("\n")
+    if '"' not in lines:
+        return Lines(lines, separator, size)
+    if len(lines) < 3 or lines[0] != '"' or lines[-2] != '"' or "\t" in lines:
+        return None
+    rows = lines[1:-2].replace(f'"{separator}"', "\t").split('"\n"')
+    text = "\n".join(rows) + "\n"
+    return Lines(text, "\t", size) if len(rows) == size and '"' not in text else None
+
+
 def text_batches(text: Iterable[str]) -> Iterator[Batch]:
     """Yield the same rows as `Rows(text)`, which takes over once something needs parsing."""
     pieces = (big[i : i + _CHARACTERS] for big in text for i in range(0, len(big), _CHARACTERS))
@@ -49,16 +61,17 @@ def text_batches(text: Iterable[str]) -> Iterator[Batch]:
         rest += piece
         whole, end, tail = rest.rpartition("\n")
         lines = (whole + end).replace("\r\n", "\n")
-        if not lines or any(mark in lines for mark in '"\r\0') or "sep=" in lines[:9].lower():
+        if not lines or "\r" in lines or "\0" in lines or "sep=" in lines[:9].lower():
             break
-        size = lines.count("\n")
+        found = separator or Rows([lines]).separator
+        batch = _without_quotes(lines, found)
+        if batch is None:
+            break
         if separator:
-            yield Lines(lines, separator, size)
+            yield batch
         else:
-            top = Rows([lines])
-            separator = top.separator
-            yield from row_batches(top)
-        rest, done = tail, done + size
+            yield from row_batches(Rows([lines], separator=found))
+        separator, rest, done = found, tail, done + batch.size
     rest = rest or next(pieces, "")
     if rest:
         # Blank lines stand in for those already read, so that an error names the right line.
