@@ -176,11 +176,12 @@ CONTENT_SECURITY_POLICY = {
 
 _mail = env.mail_server()
 RUNCARD_SENDS_MAIL = bool(_mail)
-EMAIL_BACKEND = "django.core.mail.backends.smtp.EmailBackend" if _mail else "config.mail.Unsent"
+EMAIL_BACKEND = "config.mail.Patient" if _mail else "config.mail.Unsent"
 EMAIL_HOST, EMAIL_PORT = _mail.get("host", ""), _mail.get("port", 25)
 EMAIL_HOST_USER, EMAIL_HOST_PASSWORD = _mail.get("user", ""), _mail.get("password", "")
 EMAIL_USE_TLS, EMAIL_USE_SSL = _mail.get("scheme") == "smtp+tls", _mail.get("scheme") == "smtps"
-EMAIL_TIMEOUT = 10
+# RFC 5321, section 4.5.3.2: five minutes for the greeting and for each command.
+EMAIL_TIMEOUT = 5 * 60
 _sender = "localhost" if ":" in _host or _host[-1].isdigit() else _host
 DEFAULT_FROM_EMAIL = env.text("RUNCARD_MAIL_FROM", f"Runcard <runcard@{_sender}>")
 

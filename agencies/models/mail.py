@@ -1,6 +1,8 @@
-"""What every row that stands for an e-mail keeps about sending it."""
+"""The outbox: what every row that stands for an email keeps about sending it."""
 
 from django.db import models
+
+__all__ = ["AccountMail"]
 
 
 class Mailed(models.Model):
@@ -14,3 +16,20 @@ class Mailed(models.Model):
 
     class Meta:
         abstract = True
+
+
+class AccountMail(Mailed):
+    """A mail about an account, such as a password reset. It is deleted once it has gone."""
+
+    email = models.EmailField(max_length=320)
+    at = models.DateTimeField()
+    # A reset has no text: its link is made as it is sent, and is never stored.
+    is_reset = models.BooleanField(default=False)
+    subject = models.TextField(blank=True)
+    body = models.TextField(blank=True)
+
+    class Meta:
+        ordering = ["pk"]
+
+    def __str__(self) -> str:
+        return f"Mail to {self.email}"

@@ -32,7 +32,7 @@ class UserManager(BaseUserManager["User"]):
 
 
 class User(AbstractBaseUser, PermissionsMixin):
-    email = models.EmailField("e-mail", unique=True)
+    email = models.EmailField("email", unique=True)
     name = models.CharField(max_length=200)
     is_active = models.BooleanField(default=True)
     # The installation's operator, who may open Django's admin. Not the EMS agency's staff.
@@ -50,7 +50,7 @@ class User(AbstractBaseUser, PermissionsMixin):
 
 class MembershipQuerySet(models.QuerySet["Membership"]):
     def current(self) -> "MembershipQuerySet":
-        """Those that give access now."""
+        """Return those that give access now."""
         return (
             self.filter(active=True, user__is_active=True)
             .exclude(agency__active=False)

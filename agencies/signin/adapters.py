@@ -2,7 +2,6 @@
 
 import logging
 from typing import Any
-from urllib.parse import urlsplit
 
 from allauth.account.adapter import DefaultAccountAdapter
 from django.conf import settings
@@ -12,13 +11,14 @@ from django.utils.http import url_has_allowed_host_and_scheme
 
 from agencies.models import User
 from agencies.reauthentication import recently_authenticated
+from agencies.signin import outbox
 
 logger = logging.getLogger("runcard.signin")
 
 
 class AccountAdapter(DefaultAccountAdapter):
     error_messages = DefaultAccountAdapter.error_messages | {
-        "email_password_mismatch": "That e-mail address and password do not match.",
+        "email_password_mismatch": "That email address and password do not match.",
         "too_many_login_attempts": "Too many failed attempts. Try again in five minutes.",
     }
 
@@ -46,19 +46,11 @@ class AccountAdapter(DefaultAccountAdapter):
         # Without the address that was typed, which is sometimes the password.
         logger.info("Wrong password from %s", self.get_client_ip(request))
 
-    def get_reset_password_from_key_url(self, key: str) -> str:
-        return settings.RUNCARD_URL + urlsplit(super().get_reset_password_from_key_url(key)).path
-
-    def send_password_reset_mail(self, user: User, email: str, context: dict[str, Any]) -> None:
-        if not user.is_demo:
-            super().send_password_reset_mail(user, user.email, context)
-
     def send_mail(self, template_prefix: str, email: str, context: dict[str, Any]) -> None:
-        try:
-            super().send_mail(template_prefix, email, {**context, "site_url": settings.RUNCARD_URL})
-        except OSError as error:
-            # An error page would tell a stranger which addresses have accounts.
-            logger.error("Mail could not be sent (%s): %s", template_prefix, error)
+        """Queue allauth's notices, such as that a password was changed."""
+        context = {**context, "email": email, "site_url": settings.RUNCARD_URL}
+        message = self.render_mail(template_prefix, email, context)
+        outbox.queue(email, subject=message.subject, body=message.body)
 
     def is_safe_url(self, url: str) -> bool:
         return url_has_allowed_host_and_scheme(url, {self.request.get_host()})

@@ -35,7 +35,7 @@ def _start_clock(request: HttpRequest, **_: Any) -> None:
 
 
 @receiver(authenticator_added)
-def _note_enrolment(request: HttpRequest, **_: Any) -> None:
+def _note_enrollment(request: HttpRequest, **_: Any) -> None:
     request.session[ENROLLED] = True
 
 

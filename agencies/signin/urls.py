@@ -5,7 +5,6 @@ from allauth.mfa.base import views as mfa
 from allauth.mfa.recovery_codes import views as recovery
 from allauth.mfa.totp import views as totp
 from allauth.socialaccount import views as social
-from allauth.socialaccount.providers.openid_connect import views as oidc
 from django.urls import path, re_path
 from django.views.generic import RedirectView
 
@@ -59,5 +58,9 @@ urlpatterns = [
     ),
     path("oidc/cancelled/", social.login_cancelled, name="socialaccount_login_cancelled"),
     path("oidc/<provider_id>/login/", views.provider_sign_in, name="openid_connect_login"),
-    path("oidc/<provider_id>/login/callback/", oidc.callback, name="openid_connect_callback"),
+    path(
+        "oidc/<provider_id>/login/callback/",
+        views.provider_callback,
+        name="openid_connect_callback",
+    ),
 ]

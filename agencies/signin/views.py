@@ -16,7 +16,7 @@ from django.views.decorators.debug import sensitive_post_parameters
 from django.views.decorators.http import require_http_methods, require_POST
 
 from agencies.reauthentication import challenge, question_page
-from agencies.signin import demo, sso
+from agencies.signin import demo, outbox, sso
 
 View = Callable[..., HttpResponseBase]
 
@@ -30,6 +30,8 @@ class SignIn(allauth.LoginView):
 
 
 class ResetPassword(allauth.PasswordResetView):
+    form_class = outbox.ResetForm
+
     def get_context_data(self, **kwargs: Any) -> dict[str, Any]:
         return super().get_context_data(**kwargs) | {"sends_mail": settings.RUNCARD_SENDS_MAIL}
 
@@ -58,7 +60,7 @@ def _enter_demo(request: HttpRequest) -> HttpResponseBase:
 @login_required
 @require_http_methods(["GET", "HEAD", "POST"])
 def reauthenticate(request: HttpRequest) -> HttpResponseBase:
-    """Before an account's own settings, and on the way back from the sign-on service."""
+    """Ask again before an account's own settings, and resume after the sign-on service."""
     if request.method == "POST":
         return challenge(request) or redirect(get_next_redirect_url(request) or "start")
     held = request.session.get(sso.HELD, {}).get(request.GET.get("held"))
@@ -69,13 +71,23 @@ def reauthenticate(request: HttpRequest) -> HttpResponseBase:
 def provider_sign_in(request: HttpRequest, provider_id: str) -> HttpResponseBase:
     try:
         return oidc.login(request, provider_id)
-    except OSError:
+    except sso.PROVIDER_FAULTS as error:
+        sso.log_failure(error)
         messages.error(request, sso.UNREACHABLE)
         return redirect("account_login")
 
 
+def provider_callback(request: HttpRequest, provider_id: str) -> HttpResponseBase:
+    """Finish a sign-on. allauth asks the provider for its addresses before it expects a fault."""
+    try:
+        return oidc.callback(request, provider_id)
+    except sso.PROVIDER_FAULTS as error:
+        sso.log_failure(error)
+        return sso.unreachable_page(request)
+
+
 def not_for_demo(view: View) -> View:
-    """A shared account must stay open to the next visitor."""
+    """Refuse a view to shared accounts, which must stay open to the next visitor."""
 
     @wraps(view)
     def guarded(request: HttpRequest, **kwargs: Any) -> HttpResponseBase:

@@ -4,16 +4,16 @@ from datetime import timedelta
 
 from allauth.account.models import EmailAddress
 from django.conf import settings
-from django.db import transaction
 from django.urls import reverse
 
 from agencies.models import Agency, Membership, User
-from agencies.models.invitations import Invitation, hash_token
+from agencies.models.invitations import EarlierLink, Invitation
+from agencies.models.people import AGENCY_KINDS
 from agencies.roles import Permission, Role
 from plans.actions.acting import Act, acting, validate
 from plans.actions.mail import can_mail, new_link, send_after_commit
 from plans.actions.notices import notify
-from plans.actions.systems import check_agency_in_use, check_may_appoint
+from plans.actions.systems import check_agency_in_use, check_may_appoint, save_agency
 from plans.domain.errors import NotAllowed, RuncardError
 
 LASTS = timedelta(days=7)
@@ -28,7 +28,7 @@ def invite(*, by: Membership, email: str, role: str, agency: Agency | None = Non
         check_may_appoint(act.member, role)
         check_agency_in_use(agency)
         if not (can_mail() or act.member.may(Permission.DECIDE)):
-            raise RuncardError("This installation sends no e-mail, so only a director can invite.")
+            raise RuncardError("This installation sends no email, so only a director can invite.")
         invitation = Invitation(
             system=act.system,
             email=email.strip().lower(),
@@ -54,8 +54,27 @@ def invite(*, by: Membership, email: str, role: str, agency: Agency | None = Non
         return invitation
 
 
+def invite_with_agency(
+    *, by: Membership, email: str, role: str, code: str, name: str
+) -> Invitation:
+    """Add an agency of the kind that the role acts for, and invite its first person."""
+    with acting(by, Permission.MANAGE) as act:
+        if role not in AGENCY_KINDS:
+            raise RuncardError(
+                "This role acts for no agency, so none can be added with it. "
+                "Leave the new agency empty, or choose another role."
+            )
+        if held := act.system.agencies.filter(code__iexact=code.strip()).first():
+            raise RuncardError(
+                f"{held.code} is the short name of {held}. Choose that agency, "
+                "or give the new one another short name."
+            )
+        agency = save_agency(by=by, code=code, name=name, kind=AGENCY_KINDS[role])
+        return invite(by=by, email=email, role=role, agency=agency)
+
+
 def link_to_hand_over(*, by: Membership, invitation: Invitation) -> str:
-    """Where there is no mail. Never for staff, who could then pose as a director-to-be."""
+    """Return the link where there is no mail. Staff never get it: they could pose as anyone."""
     with acting(by, Permission.DECIDE) as act:
         if can_mail() or invitation.invited_by != act.member:
             raise NotAllowed("This link goes only to the person who is invited.")
@@ -72,28 +91,42 @@ def revoke_invitation(*, by: Membership, invitation: Invitation) -> None:
 
 
 def invite_again(*, by: Membership, invitation: Invitation) -> Invitation:
-    """A new link, which ends the old one."""
-    with transaction.atomic():
-        revoke_invitation(by=by, invitation=invitation)
-        return invite(by=by, email=invitation.email, role=invitation.role, agency=invitation.agency)
+    """Replace the invitation with one that lasts from now. Mailed links that work go on working."""
+    with acting(by, Permission.MANAGE) as act:
+        old = Invitation.objects.select_for_update().get(pk=invitation.pk)
+        keeps_links = old.goes_by_mail and not _why_unusable(old)
+        revoke_invitation(by=act.member, invitation=old)
+        new = invite(by=act.member, email=old.email, role=old.role, agency=old.agency)
+        if keeps_links:
+            old.earlier_links.update(invitation=new)
+        if keeps_links and old.token_hash:
+            EarlierLink.objects.create(invitation=new, token_hash=old.token_hash)
+            Invitation.objects.filter(pk=old.pk).update(token_hash="")
+        return new
 
 
 def find_invitation(token: str) -> Invitation:
-    """The invitation that this link can still accept."""
-    invitation = Invitation.objects.filter(token_hash=hash_token(token)).first()
+    """Return the invitation that this link can still accept."""
+    invitation = Invitation.objects.opened_by(token).first()
     if invitation is None:
         raise UnusableInvitation("This link is not an invitation. Check that all of it was copied.")
+    if why := _why_unusable(invitation):
+        raise UnusableInvitation(why)
+    return invitation
+
+
+def _why_unusable(invitation: Invitation) -> str:
     if invitation.accepted_at:
-        raise UnusableInvitation("This invitation has been accepted already.")
+        return "This invitation has been accepted already."
     if invitation.has_expired:
-        raise UnusableInvitation("This invitation has expired.")
+        return "This invitation has expired."
     # It stands on its sender's authority, for as long as they have it.
     sender = Membership.objects.current().filter(pk=invitation.invited_by_id).first()
     needed = Permission.DECIDE if invitation.role == Role.DIRECTOR else Permission.MANAGE
     retired = invitation.agency and not invitation.agency.active
     if invitation.revoked_at or retired or sender is None or not sender.may(needed):
-        raise UnusableInvitation("This invitation has been withdrawn or replaced by a newer one.")
-    return invitation
+        return "This invitation has been withdrawn or replaced by a newer one."
+    return ""
 
 
 def account_of(invitation: Invitation) -> User | None:
@@ -101,18 +134,18 @@ def account_of(invitation: Invitation) -> User | None:
 
 
 def accept_invitation(*, token: str, user: User) -> Membership:
-    """`user` is signed in, or is a new account that has not been saved yet."""
+    """Give `user` the role. They are signed in, or are a new account that is not saved yet."""
     with acting(find_invitation(token).invited_by, Permission.MANAGE) as senders:
         # Again, now that the system's lock is held.
         invitation = find_invitation(token)
         if user.email.lower() != invitation.email:
-            raise NotAllowed("This invitation is for another e-mail address.")
+            raise NotAllowed("This invitation is for another email address.")
         _check_newcomer(invitation)
         if user.pk is None:
             validate(user)
             user.save()
             # Only a link that came by mail proves the address.
-            proven = invitation.mail_claimed_at is not None
+            proven = invitation.goes_by_mail
             EmailAddress.objects.create(user=user, email=user.email, verified=proven, primary=True)
         member = Membership(
             user=user, system=senders.system, role=invitation.role, agency=invitation.agency
@@ -128,7 +161,7 @@ def accept_invitation(*, token: str, user: User) -> Membership:
 
 
 def _check_newcomer(invitation: Invitation) -> None:
-    """An invitation never changes a role that someone holds or held."""
+    """Refuse an invitation that would change a role that someone holds or held."""
     user = account_of(invitation)
     if user is None:
         return

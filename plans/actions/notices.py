@@ -26,5 +26,5 @@ def notify(
 
 
 def mark_read(*, by: Membership, first: int, last: int) -> None:
-    """By number, so that a notice which arrived after the page was shown stays unread."""
+    """Mark notices by number, so that one which arrived after the page was shown stays unread."""
     by.notices.filter(pk__range=(first, last), read_at=None).update(read_at=timezone.now())

@@ -3,13 +3,13 @@
 from datetime import datetime, timedelta
 
 from django.db import transaction
-from django.db.models import QuerySet
+from django.db.models import Q, QuerySet
 from django.urls import reverse
 from django.utils import timezone
 
 from agencies.models import Membership, System
 from agencies.roles import Role
-from plans.actions.mail import can_mail
+from plans.actions.mail import GIVE_UP_AFTER, is_mailing
 from plans.domain.times import show_date, show_instant
 from plans.models import Delivery, Notice, Plan
 from plans.models.plans import REVIEW_NEAR
@@ -19,7 +19,10 @@ CHANGE_NEAR = timedelta(hours=48)
 
 
 def raise_reminders() -> int:
-    """Returns how many are new. Their mail goes with the next `send_waiting`."""
+    """Raise the reminders that are due, and return how many are new.
+
+    Their mail goes with the next `send_waiting`, however long it is until mail is set up.
+    """
     now, raised = timezone.now(), 0
     for pk in list(System.objects.values_list("pk", flat=True)):
         with transaction.atomic():
@@ -82,9 +85,14 @@ def _members(system: System) -> QuerySet[Membership]:
 
 
 def _remind(members: QuerySet[Membership], now: datetime, *, occasion: str, **text: str) -> int:
+    if is_mailing():
+        # It still holds, so one that was never mailed is news again.
+        lapsed = Q(mail_due=False) | Q(at__lte=now - GIVE_UP_AFTER)
+        unmailed = Notice.objects.filter(lapsed, to__in=members, occasion=occasion, mailed_at=None)
+        unmailed.update(mail_due=True, at=now)
     untold = members.exclude(notices__occasion=occasion)
     notices = [
-        Notice(to=member, at=now, occasion=occasion, mail_due=can_mail(), **text)
+        Notice(to=member, at=now, occasion=occasion, mail_due=is_mailing(), **text)
         for member in untold
     ]
     return len(Notice.objects.bulk_create(notices))

@@ -1,6 +1,7 @@
 import pytest
 
 from tests.ops.installations import POSTGRES, Installation
+from tests.ops.mail_server import MailServer
 
 
 @pytest.fixture
@@ -31,3 +32,12 @@ def seeded(tmp_path_factory):
 def postgres():
     if not POSTGRES:
         pytest.skip("needs PostgreSQL: name one in DATABASE_URL")
+
+
+@pytest.fixture
+def relay(settings):
+    """A real mail server, which Runcard is set up to use."""
+    with MailServer() as server:
+        settings.EMAIL_BACKEND = "config.mail.Patient"
+        settings.EMAIL_HOST, settings.EMAIL_PORT = server.server_address
+        yield server

@@ -21,6 +21,7 @@ class Provider(ThreadingHTTPServer):
         self.claims, self.grants = {}, {}
         # Whether it asks for credentials again when it is told to.
         self.obeys = True
+        self.secret = SECRET
         threading.Thread(target=self.serve_forever, args=[0.02], daemon=True).start()
 
     def authorize(self, url):
@@ -59,13 +60,15 @@ class Handler(BaseHTTPRequestHandler):
         form = dict(parse_qsl(self.rfile.read(int(self.headers["Content-Length"])).decode()))
         challenge, asked_at = self.server.grants.pop(form["code"])
         proof = base64.urlsafe_b64encode(hashlib.sha256(form["code_verifier"].encode()).digest())
-        assert (form["client_secret"], proof.decode().rstrip("=")) == (SECRET, challenge)
+        assert proof.decode().rstrip("=") == challenge
+        if form["client_secret"] != self.server.secret:
+            return self.answer({"error": "invalid_client", "error_description": "Expired"}, 401)
         claims = {"iss": self.server.url, "aud": CLIENT, "exp": time.time() + 60}
         token = jwt.encode(claims | {"auth_time": int(asked_at)} | self.server.claims, SECRET)
         self.answer({"access_token": "opaque", "token_type": "Bearer", "id_token": token})
 
-    def answer(self, body):
-        self.send_response(200)
+    def answer(self, body, status=200):
+        self.send_response(status)
         self.send_header("Content-Type", "application/json")
         self.end_headers()
         self.wfile.write(json.dumps(body).encode())

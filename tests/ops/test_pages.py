@@ -35,7 +35,7 @@ def test_from_a_forgotten_password_to_an_authenticator_app(browse, county):
     def sign_in():
         page.goto("/s/county/")
         assert_accessible(page)
-        page.get_by_label("E-mail").fill(email)
+        page.get_by_label("Email").fill(email)
         page.get_by_label("Password").fill(password)
         press(page, "Sign in")
 

@@ -118,22 +118,6 @@ def test_weak_passwords_are_refused(county, client, password, complaint):
     assert complaint in " ".join(choose(client, form, password).context["form"].errors["password1"])
 
 
-def test_a_reset_does_not_tell_who_has_an_account_even_when_mail_is_down(
-    county, client, monkeypatch
-):
-    def ask(email):
-        return client.post(reverse("account_reset_password"), {"email": email}).url
-
-    unknown = ask("nobody@county.example")
-    assert mail.outbox == []
-
-    def refuse(self):
-        raise ConnectionRefusedError
-
-    monkeypatch.setattr(mail.EmailMessage, "send", refuse)
-    assert ask(county.staff.user.email) == unknown
-
-
 def test_use_keeps_a_session_and_idleness_ends_it(county, signed_in, settings):
     settings.RUNCARD_IDLE_MINUTES = 30
     with time_machine.travel(timezone.now()) as clock:

@@ -130,3 +130,22 @@ def test_a_confirmation_must_be_fresh_and_by_the_same_person(provider, client, f
 def test_a_provider_that_is_down_is_a_message(provider, client):
     provider.stop()
     assert "could not be reached" in client.post(START, follow=True).text
+
+
+def test_a_provider_that_is_down_at_the_callback_gets_a_503_and_a_logged_cause(
+    provider, client, caplog
+):
+    callback = provider.authorize(client.post(START).url)
+    provider.stop()
+    page = client.get(callback)
+    assert (page.status_code, "could not be reached" in page.text) == (503, True)
+    assert "Single sign-on failed: ConnectionError" in caplog.text
+    assert not is_signed_in(client)
+
+
+def test_an_expired_secret_is_logged_as_the_cause(provider, client, caplog):
+    provider.secret = "the one that replaced it"
+    page = sign_on(client, provider)
+    assert (page.status_code, "invalid_client" in page.text) == (401, False)
+    assert "invalid_client" in caplog.text
+    assert "RUNCARD_OIDC_CLIENT_SECRET, which may have expired" in caplog.text

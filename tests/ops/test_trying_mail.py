@@ -25,7 +25,7 @@ def test_no_mail_server_is_not_taken_for_success(settings, mailoutbox):
 
 @pytest.mark.parametrize("address", ["", "operator", "a@example.org\nBcc: b@example.org"])
 def test_what_is_no_address_is_refused(address, mailoutbox):
-    assert "is not an e-mail address" in refusal(address)
+    assert "is not an email address" in refusal(address)
     assert mailoutbox == []
 
 

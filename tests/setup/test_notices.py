@@ -215,6 +215,21 @@ def test_review_dates_remind_once_near_and_once_past(county):
     assert again == to_managers("Plan 1 is due for review on Jan 1, 2100")
 
 
+@pytest.mark.parametrize("days_later", [0, 90])
+def test_a_reminder_raised_without_mail_goes_once_mail_is_set_up(
+    county, settings, mailoutbox, days_later
+):
+    overdue = datetime(2099, 1, 3, tzinfo=UTC)
+    settings.RUNCARD_SENDS_MAIL = settings.RUNCARD_DEMO = False
+    with time_machine.travel(overdue):
+        assert send_notices() == "Reminders raised: 2. Mails sent: 0. Failed: 0."
+    settings.RUNCARD_SENDS_MAIL = True
+    with time_machine.travel(overdue + timedelta(days=days_later)):
+        assert send_notices() == "Reminders raised: 0. Mails sent: 2. Failed: 0."
+        send_notices()
+    assert ["was due for review" in mail.subject for mail in mailoutbox] == [True, True]
+
+
 def test_recipients_are_reminded_of_what_they_have_not_confirmed(county):
     starts, ends = ahead(10), ahead(20)
     surge = county.publish(county.approved({cell("17A01"): HOT_ALS}), at=starts, until=ends)

@@ -9,7 +9,7 @@ from django.utils import timezone
 from agencies.models import Membership, User
 from agencies.models.invitations import Invitation
 from plans.actions import systems
-from plans.actions.invitations import invite, link_to_hand_over
+from plans.actions.invitations import invite, invite_again, link_to_hand_over
 from plans.domain.errors import NotAllowed, RuncardError
 from tests.county import PASSWORD, make_county
 from tests.setup.helpers import edit, link_in, url
@@ -82,16 +82,47 @@ def test_a_link_expires(invited, client):
         assert client.get(invited()).status_code == 200
 
 
-def test_sending_again_and_revoking_end_a_link(
+def test_sending_again_keeps_earlier_links_and_revoking_ends_all(
     county, signed_in, invited, committing, mailoutbox, client
 ):
-    first, staff = invited(), signed_in(county.staff)
-    with committing():
-        staff.post(url(county, "change_invitation", Invitation.objects.get().pk), {"again": ""})
-    second = link_in(mailoutbox[-1])
-    assert [client.get(link).status_code for link in (first, second)] == [404, 200]
-    staff.post(url(county, "change_invitation", Invitation.objects.last().pk), {"revoke": ""})
-    assert client.post(second, NEWCOMER).status_code == 404
+    links, staff = [invited()], signed_in(county.staff)
+
+    def change(step):
+        with committing():
+            staff.post(url(county, "change_invitation", Invitation.objects.last().pk), {step: ""})
+
+    for _ in range(2):
+        change("again")
+        links.append(link_in(mailoutbox[-1]))
+    assert [client.get(link).status_code for link in set(links)] == [200] * 3
+    change("revoke")
+    assert [client.post(link, NEWCOMER).status_code for link in links] == [404] * 3
+
+
+def test_sending_again_revives_no_expired_link(county, invited, committing, client):
+    link = invited()
+    with time_machine.travel(timezone.now() + timedelta(days=8)):
+        invite_again(by=county.staff, invitation=Invitation.objects.get())
+        assert client.get(link).status_code == 404
+
+
+def test_an_invitation_adds_its_agency_or_nothing(county, signed_in):
+    staff, page = signed_in(county.staff), url(county, "people")
+    typed = {"email": "chief@example.org", "role": "district"}
+    typed |= {"agency_name": "East Fire", "agency_code": "EAST"}
+    for change, complaint in [
+        ({"agency_code": ""}, "both a name and a short name"),
+        ({"agency_code": "north"}, "NORTH is the short name of"),
+        ({"agency_code": "ambulance"}, "is reserved"),
+        ({"agency": county.district.agency_id}, "not both"),
+        ({"role": "reviewer"}, "acts for no agency"),
+        ({"email": county.vendor.user.email}, "in the list of people already"),
+    ]:
+        assert complaint in staff.post(page, typed | change).text
+    assert not county.system.agencies.filter(name="East Fire").exists()
+    assert staff.post(page, typed).status_code == 302
+    agency = Invitation.objects.get().agency
+    assert (agency.code, agency.name, agency.kind) == ("EAST", "East Fire", "fire")
 
 
 def test_who_cannot_be_invited(county, invited):

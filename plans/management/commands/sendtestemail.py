@@ -21,7 +21,7 @@ class Command(RuncardCommand, sendtestemail.Command):
             try:
                 validate_email(address)
             except ValidationError:
-                raise RuncardError(f"“{shorten(address)}” is not an e-mail address.") from None
+                raise RuncardError(f"“{shorten(address)}” is not an email address.") from None
         server = f"{settings.EMAIL_HOST}:{settings.EMAIL_PORT}"
         try:
             super().handle(*args, **options)

@@ -26,7 +26,7 @@ QUESTIONS: dict[str, tuple[str, type[Model], str]] = {
     "time-zone": ("Its time zone, such as America/Chicago", System, "time_zone"),
     "edition": ("The edition of the code list that it uses", Edition, "name"),
     "director": ("The medical director's name", User, "name"),
-    "email": ("The medical director's e-mail address", User, "email"),
+    "email": ("The medical director's email address", User, "email"),
 }
 
 
