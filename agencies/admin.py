@@ -23,7 +23,7 @@ class OperatorsSite(admin.AdminSite):
     enable_nav_sidebar = False
 
     def login(self, request: HttpRequest, extra_context: Any = None) -> HttpResponse:
-        """Django's own form would bypass the rate limits and the second factor."""
+        """Use Runcard's sign-in. Django's form would bypass rate limits and the second factor."""
         if not request.user.is_authenticated:
             return redirect_to_login(request.GET.get("next") or reverse("admin:index"))
         if not self.has_permission(request):
@@ -49,7 +49,7 @@ class ReadOnly(admin.ModelAdmin):
     view_on_site = False
 
     def lookup_allowed(self, lookup: str, value: str, request: HttpRequest | None = None) -> bool:
-        """Django filters on any column, and `?password__startswith=` would spell one out."""
+        """Allow only the listed filters: `?password__startswith=` would spell a column out."""
         return lookup.removesuffix("__exact").removesuffix("__id") in self.list_filter
 
     def has_module_permission(self, request: HttpRequest) -> bool:
@@ -68,26 +68,36 @@ class ReadOnly(admin.ModelAdmin):
         return False
 
 
+class WithHistory(ReadOnly):
+    """Its History page shows each change's old and new values.
+
+    Not django-simple-history's admin, which lets a POST revert a row.
+    """
+
+    object_history_template = "admin/record_history.html"
+
+
 @admin.register(System, site=site)
-class SystemAdmin(ReadOnly):
+class SystemAdmin(WithHistory):
     list_display = ("name", "slug", "time_zone", "require_totp")
     fields = (*list_display, "district_mode", "second_person", "public_plan", "is_demo")
 
 
 @admin.register(Agency, site=site)
-class AgencyAdmin(ReadOnly):
+class AgencyAdmin(WithHistory):
     list_display = fields = ("code", "name", "system", "kind", "active")
     list_filter = ("system", "kind")
+    search_fields = ("code", "name")
 
 
 @admin.register(Zone, site=site)
-class ZoneAdmin(ReadOnly):
+class ZoneAdmin(WithHistory):
     list_display = fields = ("slug", "name", "system", "active")
     list_filter = ("system",)
 
 
 @admin.register(Membership, site=site)
-class MembershipAdmin(ReadOnly):
+class MembershipAdmin(WithHistory):
     list_display = fields = ("user", "system", "role", "agency", "active")
     list_filter = ("system", "role")
     list_select_related = ("user", "system", "agency")

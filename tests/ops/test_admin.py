@@ -1,3 +1,4 @@
+import re
 from datetime import timedelta
 
 import pytest
@@ -7,8 +8,12 @@ from django.contrib.admin.models import LogEntry
 from django.urls import reverse
 from django.utils import timezone
 
-from agencies.models import User
+from agencies.models import Agency, User
+from plans.actions import systems
 from plans.admin import site
+from plans.domain.responses import Response
+from plans.models import Override
+from tests.county import ahead, cell
 
 
 @pytest.fixture
@@ -30,10 +35,16 @@ def test_the_admin_has_no_door_of_its_own(county, client, signed_in):
 
 def test_everything_governed_can_be_read_and_nothing_written(operator):
     governed = [model for model in site._registry if model is not User]
-    assert {"Plan", "AuditEvent", "Membership"} <= {model.__name__ for model in governed}
+    assert {"Plan", "AuditEvent", "Agency", "Protocol", "Determinant", "Override"} <= {
+        model.__name__ for model in governed
+    }
     for model in governed:
         key = model.objects.first().pk
-        for url in (page(model, "changelist"), page(model, "change", key)):
+        for url in (
+            page(model, "changelist"),
+            page(model, "change", key),
+            page(model, "history", key),
+        ):
             assert operator.get(url).status_code == 200
         for url in (page(model, "add"), page(model, "change", key), page(model, "delete", key)):
             assert operator.post(url, {"post": "yes"}).status_code == 403
@@ -71,3 +82,34 @@ def test_resetting_a_lost_authenticator_takes_a_fresh_password_and_is_logged(cou
     operator.post(page(User, "changelist"), form)
     assert not Authenticator.objects.exists()
     assert LogEntry.objects.get().change_message == "Removed the authenticator app"
+
+
+def cells_of(response):
+    return re.findall(r"<td[^>]*>(.*?)</td>", response.text)
+
+
+def test_history_shows_old_and_new_values_and_reverts_nothing(county, operator):
+    renamed = {"code": "NORTH", "name": "Northern <Fire>", "kind": "fire", "reason": "Merged"}
+    before = county.district.agency.name
+    agency = systems.save_agency(by=county.staff, **renamed)
+    url = page(Agency, "history", agency.pk)
+    shown = cells_of(operator.get(url))
+    assert shown[:5] == ["Staff", "Merged", "Name", before, "Northern &lt;Fire&gt;"]
+    operator.post(f"{url}{agency.history.earliest().pk}/", {"name": before})
+    assert Agency.objects.get(pk=agency.pk).name == "Northern <Fire>"
+
+
+def test_only_published_overrides_are_shown_each_with_its_cells_history(county, operator):
+    south = cell("17A01", "SOUTH")
+    county.publish(county.approved({south: Response("Hot")}), at=ahead(1))
+    county.publish(county.approved({south: Response("Not sent")}), at=ahead(2))
+    draft = county.draft({south: Response("Cold")})
+    rows = Override.objects.filter(responder="SOUTH", target="17A01")
+
+    listed = operator.get(page(Override, "changelist"), {"q": "SOUTH 17A01"})
+    assert [row.proposal.number for row in listed.context["cl"].result_list] == [3, 2]
+    for name in ("change", "history"):
+        assert operator.get(page(Override, name, rows.get(proposal=draft).pk)).status_code == 302
+    shown = cells_of(operator.get(page(Override, "history", rows.earliest("pk").pk)))
+    assert shown[1:5] == ["Proposal 3", "Response", "Hot", "Not sent"]
+    assert (shown[6], shown[9], len(shown)) == ("Proposal 2", "Hot", 10)

@@ -3,6 +3,7 @@ from tests.site.routes.callers import action, form, under
 GOVERNED = [
     *(f"agencies/{name}" for name in ("system", "agency", "zone", "membership")),
     *(f"plans/{name}" for name in ("plan", "proposal", "auditevent", "edition", "delivery")),
+    *(f"plans/{name}" for name in ("protocol", "determinant", "assignment", "override")),
 ]
 
 
