@@ -76,10 +76,8 @@ class Act:
             concerned.add(self.member.agency.code)
         if proposal and proposal.agency:
             concerned.add(proposal.agency.code)
-        head, _ = AuditHead.objects.get_or_create(system=self.system)
         event = AuditEvent(
             system=self.system,
-            sequence=head.sequence + 1,
             at=self.now,
             actor=self.member.user,
             actor_name=str(self.member),
@@ -92,13 +90,19 @@ class Act:
             targets=_between_bars({*targets, *(t.key for t in {cell.target for cell in cells})}),
             agencies=_between_bars(concerned),
             details=canonical_json(details or {}),
-            previous=head.digest,
         )
-        event.digest = event.compute_digest()
-        event.save()
-        head.sequence, head.digest = event.sequence, event.digest
-        head.save()
-        return event
+        return append_event(event)
+
+
+def append_event(event: AuditEvent) -> AuditEvent:
+    """Save an event at the end of its system's chain. The caller holds that system's lock."""
+    head, _ = AuditHead.objects.get_or_create(system=event.system)
+    event.sequence, event.previous = head.sequence + 1, head.digest
+    event.digest = event.compute_digest()
+    event.save()
+    head.sequence, head.digest = event.sequence, event.digest
+    head.save()
+    return event
 
 
 def _between_bars(names: set[str]) -> str:
@@ -107,7 +111,7 @@ def _between_bars(names: set[str]) -> str:
 
 @contextmanager
 def acting(by: Membership, permission: Permission) -> Iterator[Act]:
-    """A system's writes take turns. Actions may nest, and then stand or fall together."""
+    """Lock the system and check the permission. Nested actions stand or fall together."""
     with transaction.atomic():
         # On SQLite the IMMEDIATE transaction is the lock.
         system = System.objects.select_for_update(no_key=True).get(pk=by.system_id)
@@ -126,7 +130,7 @@ def acting(by: Membership, permission: Permission) -> Iterator[Act]:
 
 
 def validate(instance: models.Model) -> None:
-    """The model's own checks, with failures in words that a person can act on."""
+    """Run the model's own checks, with failures in words that a person can act on."""
     for field in instance._meta.concrete_fields:
         value = getattr(instance, field.attname)
         if isinstance(value, str):

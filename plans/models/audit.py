@@ -15,7 +15,8 @@ class AuditEvent(models.Model):
     system = models.ForeignKey(System, models.PROTECT, related_name="events")
     sequence = models.PositiveIntegerField()
     at = models.DateTimeField()
-    actor = models.ForeignKey(User, models.PROTECT, related_name="+")
+    # None for the operator at the command line, who needs no account.
+    actor = models.ForeignKey(User, models.PROTECT, null=True, blank=True, related_name="+")
     # As they were at the time.
     actor_name = models.CharField(max_length=254)
     actor_role = models.CharField(max_length=50)

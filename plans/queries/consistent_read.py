@@ -8,7 +8,7 @@ from django.db import connection, transaction
 
 @contextmanager
 def one_instant() -> Iterator[None]:
-    """Every query inside sees the same state, and no writer waits for it."""
+    """Give every query inside the same state, and make no writer wait for it."""
     if connection.in_atomic_block:
         yield
     elif connection.vendor == "postgresql":

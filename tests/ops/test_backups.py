@@ -34,7 +34,8 @@ def test_a_backup_during_writes_restores_whole(install, seeded, tmp_path):
         assert writer.poll() is None
         assert writer.communicate("")[1] == ""
     # `restore` verifies, and the source still holds the head that the backup ended on.
-    head = target.run("restore", file).split()[-1]
+    target.run("restore", file)
+    head = target.scenario("head_before_restore")
     source.run("verify", "--head", head)
 
 
@@ -45,14 +46,14 @@ def test_a_restored_installation_has_the_same_rows_and_exports_and_works_on(inst
     source.scenario("seed")
     source.scenario("publish_next")
     source.run("backup", file)
-    target.run("restore", file)
+    target.run("restore", file, "--no-notices")
     original = source.scenario("contents")
     assert target.scenario("contents") == original
     assert "not empty" in target.refusal("restore", file)
     if target.database:
         back = install(sqlite=True)
         target.run("backup", file)
-        back.run("restore", file)
+        back.run("restore", file, "--no-notices")
         assert back.scenario("contents") == original
     assert target.scenario("carry_on") == CARRIED_ON
 

@@ -10,7 +10,7 @@ import tempfile
 import zlib
 from collections.abc import Iterable, Iterator
 from contextlib import ExitStack, contextmanager
-from datetime import date, time
+from datetime import date, datetime, time
 from itertools import chain
 from pathlib import Path
 from typing import IO, Any
@@ -28,7 +28,7 @@ class BackupError(RuncardError):
 
 
 def write_archive(path: Path, header: dict[str, Any], records: Iterable[Any]) -> None:
-    """`path` gets the whole backup or keeps what it had. It is compressed if it ends in .gz."""
+    """Write the whole backup, or leave `path` as it was. It is compressed if it ends in .gz."""
     try:
         _require_replaceable(path)
         # Mode 600: it holds password hashes and authenticator keys.
@@ -115,8 +115,19 @@ def read_header(path: Path) -> dict[str, Any]:
     return header
 
 
+def made_at(path: Path) -> datetime:
+    """Return the instant that the backup holds."""
+    try:
+        instant = datetime.fromisoformat(read_header(path)["created_at"])
+    except (KeyError, TypeError, ValueError):
+        instant = None
+    if instant is None or instant.tzinfo is None:
+        raise BackupError(f"{path} is damaged or was edited: it does not say when it was made.")
+    return instant
+
+
 def read_lines(path: Path) -> Iterator[bytes]:
-    """The lines between the first and the last. Reaching the end proves the file whole."""
+    """Yield the lines between the first and the last. Reaching the end proves the file whole."""
     digest, held, number = hashlib.sha256(), b"", 0
     with _opened(path) as file:
         while raw := file.readline(LONGEST_LINE):

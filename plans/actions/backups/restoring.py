@@ -2,7 +2,7 @@
 
 import json
 from collections import deque
-from collections.abc import Collection, Iterable, Iterator
+from collections.abc import Callable, Collection, Iterable, Iterator
 from pathlib import Path
 from typing import Any
 
@@ -13,6 +13,7 @@ from django.db.migrations.executor import MigrationExecutor
 from django.db.migrations.loader import MigrationLoader
 from django.db.models import Field, JSONField, Model, QuerySet
 
+from agencies.storage import first_line
 from plans.actions.backups.archive import BackupError, read_header, read_lines
 from plans.actions.backups.tables import (
     GENERATED,
@@ -27,8 +28,11 @@ BATCH_BYTES = 2 * 1024 * 1024
 MALFORMED = (DataError, IntegrityError, ValidationError, KeyError, TypeError, ValueError)
 
 
-def restore(path: Path) -> int:
-    """Fill an empty installation, and return the number of rows."""
+def restore(path: Path, finish: Callable[[], object] | None = None) -> int:
+    """Fill an empty installation, and return the number of rows.
+
+    `finish` runs last, on today's schema, and stands or falls with the rest.
+    """
     header = read_header(path)
     deque(read_lines(path), maxlen=0)
     loader = MigrationLoader(connection)
@@ -43,13 +47,14 @@ def restore(path: Path) -> int:
             rows = _load(models_after(loader, migrations), read_lines(path))
             connection.check_constraints()
         except MALFORMED as error:
-            cause = str(error).strip().partition("\n")[0]
             raise BackupError(
-                f"{path} does not fit the database, so nothing was restored: {cause}"
+                f"{path} does not fit the database, so nothing was restored: {first_line(error)}"
             ) from None
         _migrate_to(loader.graph.nodes)
         # Nothing is left to apply: this is for what runs after every migration.
         call_command("migrate", interactive=False, verbosity=0, skip_checks=True)
+        if finish:
+            finish()
     return rows
 
 
@@ -93,10 +98,16 @@ def _migrate_to(wanted: Collection[Migration]) -> None:
             (migration, backwards)
             for migration, _ in (reversed(every) if backwards else every)
             for key in [(migration.app_label, migration.name)]
-            if (key in applied) == backwards != (key in wanted)
+            if _is_due(key in applied, key in wanted, backwards=backwards)
         ]
         if plan:
             executor.migrate([], plan)
+
+
+def _is_due(is_applied: bool, is_wanted: bool, *, backwards: bool) -> bool:
+    if backwards:
+        return is_applied and not is_wanted
+    return is_wanted and not is_applied
 
 
 def _load(models: dict[str, type[Model]], lines: Iterable[bytes]) -> int:
@@ -116,7 +127,7 @@ def _load(models: dict[str, type[Model]], lines: Iterable[bytes]) -> int:
 
 
 def _batches(lines: Iterable[bytes]) -> Iterator[tuple[dict[str, Any], list[Any]]]:
-    """Each table's heading with some of its rows, and at least once."""
+    """Yield each table's heading with some of its rows, and at least once."""
     table: dict[str, Any] = {}
     batch: list[Any] = []
     size = 0
@@ -135,7 +146,7 @@ def _batches(lines: Iterable[bytes]) -> Iterator[tuple[dict[str, Any], list[Any]
 
 
 def _insert(model: type[Model], columns: list[str], rows: list[Any]) -> None:
-    """In SQL, because saving would write history and reset the fields that stamp the time."""
+    """Insert rows in SQL, because saving would write history and reset time stamps."""
     known = {field.attname: field for field in model._meta.local_concrete_fields}
     if sorted(columns) != sorted(known):
         raise ValueError(f"its table {model._meta.label_lower} has other columns")

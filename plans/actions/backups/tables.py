@@ -21,7 +21,7 @@ def applied_migrations(loader: MigrationLoader) -> list[Migration]:
 def models_after(
     loader: MigrationLoader, migrations: Collection[Migration]
 ) -> dict[str, type[Model]]:
-    """By label, as those migrations leave them: not as this release's code has them."""
+    """Return the models by label, as those migrations leave them and not as today's code does."""
     apps = loader.project_state(list(migrations)).apps
     return {
         model._meta.label_lower: model
@@ -31,7 +31,7 @@ def models_after(
 
 
 def last_key(model: type[Model]) -> int | None:
-    """The highest key ever given out. An old link to a removed row must not find a new one."""
+    """Return the highest key ever given out, so that an old link never finds a new row."""
     key = model._meta.pk
     if not isinstance(key, AutoField):
         return None

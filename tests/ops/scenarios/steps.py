@@ -15,7 +15,7 @@ from plans.actions.publishing import withdraw_plan
 from plans.actions.tokens import issue_token
 from plans.exporting import files
 from plans.exporting.exportable import of_plan
-from plans.models import Attachment, Plan
+from plans.models import Attachment, AuditEvent, Notice, Plan
 from tests.county import COLD_BLS, HOT_ALS, PASSWORD, ahead, cell, county_of, make_county
 
 LETTER = bytes(range(256))
@@ -69,12 +69,31 @@ def rows_of(model):
     """Through the ORM, and not through the backup's own code."""
     fields = model._meta.concrete_fields
     rows = QuerySet(model).order_by("pk").values_list(*(field.attname for field in fields))
+    if model is AuditEvent:
+        rows = rows.exclude(action="system.restored")
     return json.dumps(list(rows), sort_keys=True, default=repr)
 
 
 def tables():
     every = apps.get_models(include_auto_created=True)
-    return {model._meta.label: model for model in every if model._meta.app_label != "sessions"}
+    # A restore leaves sessions out, and moves the log's head by recording itself.
+    apart = ("sessions.Session", "plans.AuditHead")
+    return {model._meta.label: model for model in every if model._meta.label not in apart}
+
+
+def head_before_restore():
+    return AuditEvent.objects.get(action="system.restored").previous
+
+
+def after_restore():
+    """Publishes, and says what the restore left for people to read."""
+    county = the_county()
+    told = Notice.objects.filter(subject__startswith="Runcard was restored")
+    return {
+        "event": AuditEvent.objects.get(action="system.restored").summary,
+        "told": sorted(told.values_list("to__role", flat=True)),
+        "next plan": county.publish(county.approved({cell("17D01"): COLD_BLS}), at=ahead(3)).number,
+    }
 
 
 def contents():

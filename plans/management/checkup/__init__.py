@@ -1,0 +1,1 @@
+"""The checks of `runcard doctor`, a module for each thing that it looks at."""
