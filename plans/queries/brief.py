@@ -2,28 +2,30 @@
 
 from collections import defaultdict
 from collections.abc import Sequence
+from datetime import timedelta
 from functools import cached_property
 from typing import NamedTuple
 
 from agencies.models import System
-from plans.domain.checks import Finding
+from plans.domain.checks import CHECKS, Finding
 from plans.domain.codes import Code
 from plans.domain.comparing.diff import Difference, across_zones, diff
-from plans.domain.comparing.summaries import DIRECTIONS, list_changes
+from plans.domain.comparing.summaries import DIRECTIONS, entries_brought, list_changes
 from plans.domain.content import Content
-from plans.domain.drafting.changes import Batch, SettingChange
+from plans.domain.drafting.changes import Batch, SettingChange, changes_between, stale_changes
 from plans.domain.orders.titles import beyond, implied_order
 from plans.domain.orders.wording import codes_in_words, counted, joined, sentence, zones_in_words
 from plans.domain.resolution import Answer
 from plans.domain.responses import AMBULANCE, FIRST_RESPONSE, MODES, responder_name
 from plans.domain.settings import POLICY
-from plans.models import Proposal
+from plans.domain.times import show_instant
+from plans.models import Plan, Proposal
 from plans.models.orders import order_of
 from plans.models.proposals import OPEN, Status
 from plans.queries.call_effects import Effect, effect_of
 from plans.queries.check_report import Report, report_on
 from plans.queries.draft_content import proposal_contents
-from plans.queries.orders import Compliance, Timing, timing_in_words
+from plans.queries.orders import Compliance, Timing, timing_in_words, timing_of
 from plans.queries.resubmission import SinceReturned, since_returned
 from plans.queries.titles import title_from
 
@@ -41,13 +43,14 @@ class Shift(NamedTuple):
     zones: tuple[str, ...]
 
     @property
+    def named(self) -> str:
+        return ", ".join(map(responder_name, self.responders))
+
+    @property
     def who(self) -> str:
-        if not self.responders:
-            return f"{', '.join(self.followers)}, following the county"
-        named = ", ".join(map(responder_name, self.responders))
-        return (
-            f"{named}, with {counted(len(self.followers), 'district')}" if self.followers else named
-        )
+        if not self.followers:
+            return self.named
+        return f"{self.named}, with {counted(len(self.followers), 'district')}"
 
 
 def shifts_of(differences: Sequence[Difference]) -> list[Shift]:
@@ -197,21 +200,32 @@ class Brief(ChangeBrief):
         differences = None if self.is_first else self.differences
         return title_from(self.proposal, self.batch, self.after, differences)
 
-    @property
-    def timing(self) -> Timing:
-        stored = self.stored
-        return Timing(stored.starts, stored.hours, stored.is_surge) if stored else Timing()
-
     @cached_property
     def asked(self) -> str:
-        """The order's whole sentence, or else the title."""
+        """The order's whole sentence, with its times until a plan has settled them."""
         if self.stored is None:
-            return self.title
-        words = sentence(self.stored.order, self.after)
-        is_settled = self.proposal.status == Status.PUBLISHED and not self.timing.is_surge
-        if is_settled or self.timing == Timing():
+            return ""
+        words, timing = sentence(self.stored.order, self.after), timing_of(self.proposal)
+        is_settled = self.proposal.status == Status.PUBLISHED and not timing.is_surge
+        if is_settled or timing == Timing():
             return f"{words}."
-        return f"{words}, {timing_in_words(self.timing, self.system)}."
+        return f"{words}, {timing_in_words(timing, self.system)}."
+
+    @property
+    def asked_beside_title(self) -> bool:
+        """Whether the sentence says something that the title does not."""
+        return self.asked not in ("", f"{self.title}.")
+
+    @property
+    def is_dropped(self) -> bool:
+        """Whether it was rejected or withdrawn, and so changes nothing."""
+        return not self.is_open and self.proposal.status != Status.PUBLISHED
+
+    @cached_property
+    def obstacles(self) -> list[str]:
+        """Why its changes cannot be laid on the plan at all, as after a change of edition."""
+        found = stale_changes(self.before, self.batch) if self.is_open else []
+        return [conflict.message for conflict in found if not conflict.key]
 
     @cached_property
     def compliance(self) -> Compliance | None:
@@ -240,7 +254,10 @@ class Brief(ChangeBrief):
         brought = self.batch.additions
         if brought is None:
             return []
-        return list_changes(Content(zones={}), brought)
+        counts = [
+            f"{name.lower()} ({len(entries):,})" for name, entries in entries_brought(brought)
+        ]
+        return [f"New in the lists: {', '.join(counts)}"] if counts else []
 
     @cached_property
     def report(self) -> Report:
@@ -252,8 +269,58 @@ class Brief(ChangeBrief):
         return [*self.report.errors, *self.report.new] if self.is_open else []
 
     @cached_property
+    def warning_lines(self) -> list[str]:
+        """A line for each check that finds something new, with its first finding."""
+        by_check: dict[str, list[Finding]] = defaultdict(list)
+        for finding in self.warnings:
+            by_check[finding.check].append(finding)
+        lines = []
+        for check, found in by_check.items():
+            more = f" (the first of {len(found):,})" if len(found) > 1 else ""
+            lines.append(f"{CHECKS[check].title}{more}: {found[0].message}")
+        return lines
+
+    @cached_property
     def since_returned(self) -> SinceReturned | None:
         return since_returned(self.proposal) if self.is_open else None
+
+
+class PlanBrief(ChangeBrief):
+    """What a published plan changes for dispatch, from what the plan's own document says."""
+
+    def __init__(self, plan: Plan) -> None:
+        self.plan, self.document = plan, plan.read()
+        earlier = _plan_before(plan)
+        super().__init__(plan.system, earlier.content if earlier else Content(), plan.content)
+        self.approvals = [self.document.approvals[number] for number in self.document.proposals]
+
+    @property
+    def period(self) -> str:
+        """When it takes effect, and for a temporary plan, when it ends."""
+        plan, zone = self.plan, self.system.tz
+        words = f"It takes effect on {show_instant(plan.effective_from, zone)}"
+        if plan.effective_until is None:
+            return f"{words}."
+        until = show_instant(plan.effective_until, zone)
+        return f"{words}, and is temporary: on {until} at the latest, the regular plan holds again."
+
+    @cached_property
+    def settings(self) -> list[str]:
+        if self.is_first:
+            return []
+        found = changes_between(self.before, self.after)
+        lines = [_setting_line(change) for change in found if isinstance(change, SettingChange)]
+        return [*lines, *list_changes(self.before, self.after)]
+
+
+def _plan_before(plan: Plan) -> Plan | None:
+    """Return the plan's base, or the temporary plan that it ends or amends."""
+    if plan.ends_id or (plan.is_temporary and plan.original_id):
+        just_before = plan.effective_from - timedelta(microseconds=1)
+        running = Plan.objects.of(plan.system).at(just_before)
+        if running and running.original_key in (plan.ends_id, plan.original_key):
+            return running
+    return plan.base
 
 
 def _setting_line(change: SettingChange) -> str:

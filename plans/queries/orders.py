@@ -19,6 +19,8 @@ from plans.domain.orders.order import Order
 from plans.domain.orders.wording import counted, shortfall_lines, still
 from plans.domain.targets import Target
 from plans.domain.times import show_instant
+from plans.models import Notice, Proposal
+from plans.models.orders import order_of
 from plans.queries.draft_content import base_plan
 
 MOST_HOURS = 366 * 24
@@ -34,6 +36,11 @@ class Timing(NamedTuple):
     # None for good.
     hours: int | None = None
     is_surge: bool = False
+
+
+def timing_of(proposal: Proposal) -> Timing:
+    stored = order_of(proposal)
+    return Timing(stored.starts, stored.hours, stored.is_surge) if stored else Timing()
 
 
 def length_in_words(hours: int) -> str:
@@ -140,6 +147,14 @@ class Compliance:
 def asked_url(system: System, sequence: int) -> str:
     """Return a short address for the order that this audit event asked a district to file."""
     return reverse("order_asked", args=[system.slug, sequence])
+
+
+def requests_to(member: Membership) -> list[Notice]:
+    """Return the unread notices that ask this person's district to file an order."""
+    if member.district is None:
+        return []
+    start = asked_url(member.system, 0).removesuffix("0/")
+    return list(member.notices.filter(path__startswith=start, read_at=None))
 
 
 def order_url(system: System, order: Order, timing: Timing | None = None) -> str:

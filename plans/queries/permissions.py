@@ -9,6 +9,7 @@ from django.utils import timezone
 from agencies.models import Membership
 from agencies.roles import Permission, Role
 from plans.models import Proposal
+from plans.models.orders import is_surge
 from plans.models.proposals import OPEN, Status
 from plans.queries.signatures import can_be_sent_back
 
@@ -94,7 +95,7 @@ class ProposalRights:
 
     @property
     def publish(self) -> bool:
-        return self._decides and self._is_approved
+        return self._decides and self._is_approved and not is_surge(self.proposal)
 
     @property
     def sign_own(self) -> bool:
@@ -116,8 +117,8 @@ class ProposalRights:
         """Return which of `TASKS` the proposal asks of the person now, or ""."""
         if self.proposal.status in (Status.DRAFT, Status.RETURNED):
             return self._authors_task()
-        if self.publish:
-            return "Publish"
+        if self._is_approved:
+            return "Publish" if self.publish else ""
         if self.decide and self.proposal.filed:
             return "Acknowledge"
         if self.decide:

@@ -1,6 +1,6 @@
 """Tags and filters that every template has without loading them."""
 
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from datetime import datetime
 from typing import Any
 
@@ -10,6 +10,8 @@ from django.utils import timezone
 from django.utils.html import format_html
 from django.utils.safestring import SafeString
 
+from agencies.models import Membership
+from agencies.roles import Role
 from plans.domain.codes import Code
 from plans.domain.content import Content
 from plans.domain.resolution import Answer
@@ -23,13 +25,13 @@ register.filter("responder", responder_name)
 
 @register.simple_tag(takes_context=True)
 def page(context: template.Context, name: str, *args: Any) -> str:
-    """`{% url %}` within the current system."""
+    """Return `{% url %}` within the current system."""
     return reverse(name, args=[context["system"].slug, *args])
 
 
 @register.filter
 def when(instant: datetime | None) -> str:
-    """An instant in the system's time zone, with the zone's name."""
+    """Return an instant in the system's time zone, with the zone's name."""
     return show_instant(instant, timezone.get_current_timezone()) if instant else ""
 
 
@@ -40,19 +42,57 @@ def descriptor(content: Content, code: Code) -> str:
 
 @register.filter
 def zone_names(content: Content, zones: str | Iterable[str]) -> str:
-    """One zone or several, as people know them and not as addresses spell them."""
+    """Return one zone or several, as people know them and not as addresses spell them."""
     slugs = [zones] if isinstance(zones, str) else zones
     return ", ".join(content.zones.get(slug, slug) for slug in slugs)
 
 
 @register.filter
 def chip(answer: Answer) -> SafeString:
-    """An answer in color and in words."""
+    """Return an answer in color and in words."""
     return answer_chip(answer)
 
 
+_SECTIONS = {
+    "home": "Home",
+    "table": "Table",
+    "proposals": "Proposals",
+    "plans": "Plans",
+    "districts": "Districts",
+    "checks": "Checks",
+    "calls": "Calls",
+    "imports": "Import",
+    "cad": "CAD",
+    "audit": "Audit",
+    "setup": "Settings",
+}
+# The tabs that a role needs. What else it may read is still reached by links.
+_SECTIONS_OF: dict[str, Collection[str]] = {
+    Role.DIRECTOR: _SECTIONS.keys(),
+    Role.STAFF: _SECTIONS.keys(),
+    Role.DISTRICT: {"home", "table", "proposals", "plans", "districts"},
+    Role.PROVIDER: {"home", "table", "proposals", "plans", "calls"},
+    Role.REVIEWER: {"home", "table", "proposals", "plans", "checks", "calls", "audit"},
+    Role.DISPATCH: {"home", "table", "plans", "cad"},
+    Role.VENDOR: {"home", "table", "plans", "cad"},
+}
+
+
+@register.filter
+def sections(member: Membership) -> list[tuple[str, str]]:
+    """Return the route and label of each tab that this person sees."""
+    return [tab for tab in _SECTIONS.items() if tab[0] in _SECTIONS_OF[member.role]]
+
+
 # Parts of the site that have no tab of their own, by the first step of their path.
-_SECTION_OF = {"codes": "table", "publish": "plans", "compare": "plans", "upgrades": "settings"}
+_SECTION_OF = {
+    "codes": "table",
+    "publish": "plans",
+    "compare": "plans",
+    "upgrades": "settings",
+    "change": "proposals",
+    "meetings": "proposals",
+}
 
 
 @register.simple_tag(takes_context=True)

@@ -27,3 +27,12 @@ for (const button of document.querySelectorAll("[data-needs]")) {
     field.addEventListener("input", () => field.setCustomValidity(""), { once: true });
   });
 }
+
+// <button data-undated="Sign and publish now"> says so while its form has no start date.
+for (const button of document.querySelectorAll("[data-undated]")) {
+  const dated = button.textContent;
+  const date = button.form.elements.start_date;
+  const relabel = () => (button.textContent = date.value ? dated : button.dataset.undated);
+  date.addEventListener("input", relabel);
+  relabel();
+}

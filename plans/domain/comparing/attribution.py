@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 
 from plans.domain.codes import ANY_OTHER, Code
-from plans.domain.comparing.diff import DifferenceGroup, answer_for
+from plans.domain.comparing.diff import Difference, DifferenceGroup, answer_for
 from plans.domain.content import Content
 from plans.domain.drafting.changes import Change, RuleChange, SettingChange
 from plans.domain.responses import AMBULANCE, FOLLOW, standard_of
@@ -35,6 +35,17 @@ class Causes:
                 for key in self.of(code, zone, responder)
             }
         )
+
+    def of_all(self, differences: Iterable[Difference]) -> set[str]:
+        """Return the keys of the changes behind any of these. Most share a pair of answers."""
+        keys, seen = set(), set()
+        for d in differences:
+            pair = (id(d.before), id(d.after))
+            if pair not in seen or d.responder in self._following:
+                keys |= self.of(d.code, d.zone, d.responder)
+            if "standing" not in (d.before.source, d.after.source):
+                seen.add(pair)
+        return keys
 
     def of(self, code: Code, zone: str, responder: str) -> set[str]:
         """Return the keys of the changes that give this answer, or took away what gave it."""

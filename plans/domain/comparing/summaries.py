@@ -12,6 +12,7 @@ from plans.domain.codes import Code
 from plans.domain.comparing.diff import DOWN, OTHER, UP, Difference, across_zones, codes_label
 from plans.domain.content import Content
 from plans.domain.resolution import Answer
+from plans.domain.responses import MODES
 from plans.domain.text import some
 
 DIRECTIONS = (DOWN, UP, OTHER)
@@ -21,7 +22,7 @@ _CONTEXT = 1
 
 
 def count_codes(differences: Iterable[Difference]) -> dict[str, int]:
-    """How many codes change in each direction. A code that goes both ways counts in both."""
+    """Return how many codes change in each direction. A code that goes both ways counts in both."""
     codes: dict[str, set[Code]] = {direction: set() for direction in DIRECTIONS}
     for d in differences:
         codes[d.direction].add(d.code)
@@ -51,7 +52,7 @@ class AgencySummary(NamedTuple):
 
 
 def by_agency(differences: Iterable[Difference], responders: Iterable[str]) -> list[AgencySummary]:
-    """One summary for each responder, changed or not. Downgrades come first, then the commonest."""
+    """Return a summary for each responder, changed or not: downgrades, then the commonest."""
     own: dict[str, list[Difference]] = {responder: [] for responder in responders}
     for d in across_zones(differences):
         own.setdefault(d.responder, []).append(d)
@@ -75,7 +76,7 @@ def _moves(differences: list[Difference]) -> list[Move]:
 
 
 def list_changes(old: Content, new: Content) -> list[str]:
-    """What differs in the agencies, zones, words and code list, which no proposal carries."""
+    """Return what differs in the agencies, zones, words and code list."""
     was, now = old.code_list, new.code_list
     lists: list[tuple[str, Mapping[Any, Any], Mapping[Any, Any], str]] = [
         ("Fire agencies", old.agencies, new.agencies, "renamed"),
@@ -83,6 +84,10 @@ def list_changes(old: Content, new: Content) -> list[str]:
         ("Protocols", was.protocols, now.protocols, "renamed"),
         ("Codes", was.determinants, now.determinants, "reworded"),
         ("Suffixes", _suffixes(was), _suffixes(now), "reworded"),
+        ("Suffixes' own descriptors", was.wordings, now.wordings, "reworded"),
+        ("Remarks", was.remarks, now.remarks, "reworded"),
+        ("Unused marks", dict.fromkeys(was.unused), dict.fromkeys(now.unused), "changed"),
+        ("Unit types", old.unit_types, new.unit_types, "changed"),
         ("Priorities", _ranks(old), _ranks(new), "ranked anew"),
         ("Levels of care", old.care, new.care, "ranked anew"),
         ("Extras", old.extras, new.extras, "reworded"),
@@ -98,6 +103,32 @@ def list_changes(old: Content, new: Content) -> list[str]:
         }
         lines += [f"{what} {verb}: {some(keys, _NAMED)}." for verb, keys in found.items() if keys]
     return lines
+
+
+def entries_brought(additions: Content) -> list[tuple[str, list[str]]]:
+    """Return each list that an import adds to, with every new entry in words."""
+    codes = additions.code_list
+    lists: dict[str, Mapping[Any, Any]] = {
+        "Fire agencies": additions.agencies,
+        "Zones": additions.zones,
+        "Priorities": {name: MODES[each.mode] for name, each in additions.priorities.items()},
+        "Levels of care": dict.fromkeys(additions.care, ""),
+        "Unit types": {name: each.care for name, each in additions.unit_types.items()},
+        "Extras": additions.extras,
+        "Referrals": additions.referrals,
+        "Conditions": additions.conditions,
+        "Protocols": codes.protocols,
+        "Codes": codes.determinants,
+        "Suffixes": _suffixes(codes),
+        "Suffixes' own descriptors": codes.wordings,
+        "Remarks": codes.remarks,
+        "Codes marked unused": dict.fromkeys(sorted(codes.unused), ""),
+    }
+    return [
+        (name, [f"{key}: {words}" if words else str(key) for key, words in entries.items()])
+        for name, entries in lists.items()
+        if entries
+    ]
 
 
 def _suffixes(codes: CodeList) -> dict[str, str]:
@@ -119,7 +150,7 @@ class Piece(NamedTuple):
 
 
 def text_difference(old: str, new: str) -> list[Piece]:
-    """Line by line, and word by word within the lines that changed."""
+    """Compare line by line, and word by word within the lines that changed."""
     was, now = ([f"{line}\n" for line in text.split("\n")] if text else [] for text in (old, new))
     pieces: list[Piece] = []
     for same, before, after in _stretches(was, now):

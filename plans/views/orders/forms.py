@@ -19,7 +19,7 @@ from plans.domain.responses import AMBULANCE, FIRST_RESPONSE
 from plans.domain.targets import Target
 from plans.domain.timeline import AT_ONCE
 from plans.models import Proposal
-from plans.queries.orders import MOST_HOURS, Timing
+from plans.queries.orders import MOST_HOURS, Timing, timing_of
 from plans.queries.publication import Publication
 from plans.views.plans.forms import TimesForm, date_field, time_field, typed_instant
 from plans.views.plans.states import Timeline
@@ -79,6 +79,13 @@ def typed_timing(timing: Timing, timeline: Timeline) -> dict[str, Any]:
     if timing.hours and timing.hours > 24 and timing.hours % 24 == 0:
         typed |= {"length": timing.hours // 24, "unit": "days"}
     return typed
+
+
+def timing_form(proposal: Proposal, timeline: Timeline) -> TimingForm:
+    """Return the form with the times that the proposal's order asks for."""
+    data = QueryDict(mutable=True)
+    data.update(typed_timing(timing_of(proposal), timeline))
+    return TimingForm(data, timeline)
 
 
 class OrderForm(TimingForm):

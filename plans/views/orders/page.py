@@ -10,6 +10,7 @@ from django.shortcuts import get_object_or_404, redirect, render
 from agencies.models import Membership
 from agencies.roles import Permission
 from plans.actions import orders
+from plans.actions.notices import mark_read
 from plans.domain.content import Content
 from plans.domain.errors import RuncardError
 from plans.domain.orders.cells import cells_for, with_cells
@@ -134,4 +135,6 @@ def _preview(member: Membership, form: OrderForm, given: Order) -> dict[str, Any
 def asked(request: HttpRequest, member: Membership, sequence: int) -> HttpResponse:
     """Lead from a notice to the order that the director asked a district to file."""
     event = get_object_or_404(member.system.events, action=ASKED, sequence=sequence)
+    for notice in member.notices.filter(path=request.path):
+        mark_read(by=member, first=notice.pk, last=notice.pk)
     return redirect(order_url(member.system, Order.from_json(json.loads(event.details))))

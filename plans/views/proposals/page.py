@@ -12,9 +12,12 @@ from plans.actions.drafts import ATTACHMENT_LIMIT
 from plans.domain.drafting.changes import in_order
 from plans.domain.errors import RuncardError
 from plans.models import Proposal
+from plans.models.orders import is_surge
 from plans.models.proposals import Basis, Status
 from plans.views.access import status_of, system_view
 from plans.views.downloading import attachment
+from plans.views.orders.forms import TimingForm, timing_form
+from plans.views.plans.states import Timeline
 from plans.views.proposals import strikes
 from plans.views.proposals.presenter import Reading
 
@@ -31,7 +34,7 @@ _TYPED = {
 
 def find_proposal(member: Membership, number: int) -> Proposal:
     visible = Proposal.objects.visible_to(member)
-    related = ("system", "edition", "agency", "approval", "author__user")
+    related = ("system", "edition", "agency", "approval", "author__user", "order")
     return get_object_or_404(visible.select_related(*related), number=number)
 
 
@@ -43,7 +46,7 @@ def proposal(request: HttpRequest, member: Membership, number: int) -> HttpRespo
 def show(
     request: HttpRequest, member: Membership, number: int, refusal: RuncardError | None = None
 ) -> HttpResponse:
-    """After a refusal the page comes back with all that was typed, in its form or beside it."""
+    """Render the proposal. After a refusal it holds all that was typed, in or beside its form."""
     proposal = find_proposal(member, number)
     marked = strikes.marked(request, proposal) if member.may(Permission.DECIDE) else {}
     reading = Reading(member, proposal, request.GET, marked)
@@ -69,6 +72,8 @@ def show(
         "bases": Basis.choices,
         "letter_limit": ATTACHMENT_LIMIT,
         "strikes_seen": strikes.token(reading.marked),
+        "is_surge": is_surge(proposal),
+        "timing": _timing(request, reading),
     }
     if chosen:
         context |= {
@@ -82,6 +87,16 @@ def show(
         context["next_waiting"] = waiting.order_by("-urgent", "submitted_at").first()
     template = "proposals/change.html" if chosen else "proposals/proposal.html"
     return render(request, template, context, status=status_of(refusal) if refusal else 200)
+
+
+def _timing(request: HttpRequest, reading: Reading) -> TimingForm | None:
+    """Return the times to sign for: as they were typed, or else as the order asks."""
+    if not reading.can_schedule:
+        return None
+    timeline = Timeline(reading.member.system)
+    if "when" in request.POST:
+        return TimingForm(request.POST, timeline)
+    return timing_form(reading.proposal, timeline)
 
 
 @system_view(Permission.READ_PROPOSALS)

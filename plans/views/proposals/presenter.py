@@ -12,6 +12,7 @@ from django.http import QueryDict
 from agencies.models import Membership
 from plans.domain.codes import LEVELS, Code
 from plans.domain.comparing.attribution import Causes
+from plans.domain.comparing.summaries import entries_brought
 from plans.domain.content import Content
 from plans.domain.drafting.changes import (
     Change,
@@ -27,14 +28,17 @@ from plans.domain.rules import Cell, Rule
 from plans.domain.settings import setting_title
 from plans.models import Attachment, Comment, Decision, Plan, Proposal
 from plans.models.imports import Import
+from plans.models.orders import is_surge
 from plans.models.proposals import OPEN, Status, load_entries
-from plans.queries.check_report import Report, report_on
-from plans.queries.draft_content import base_plan, proposal_contents
+from plans.queries.brief import Brief
+from plans.queries.check_report import Report
+from plans.queries.draft_content import base_plan, proposal_contents, starting_point
 from plans.queries.permissions import ProposalRights
 from plans.views.plans.differences import PER_PAGE, Comparison, SettingView, Wording, setting_view
 
 # The lists beside the answers that change, and how many rows of each the first page shows.
 LISTS = ("changes", "quiet", "stale", "struck")
+_LIST_NAMES = {"quiet": "Altering no answer", "stale": "Out of date", "struck": "Struck"}
 _GLIMPSE = 8
 _OFFERED = (
     *("edit", "submit", "undo", "withdraw", "reverse", "sign_own"),
@@ -75,7 +79,7 @@ class Remark(NamedTuple):
 
 
 def title_of(key: str) -> str:
-    """A comment outlives the change that it is about, so its title comes from the key alone."""
+    """Return a change's title from its key alone, as a comment outlives its change."""
     return str(Cell.from_key(key)) if "|" in key and ":" not in key else setting_title(key)
 
 
@@ -107,7 +111,8 @@ class Reading:
             self.is_open or proposal.status == Status.PUBLISHED
         ) and not self.blockers
         asked = query.get("list", "")
-        self.list = asked if asked in LISTS else "" if self.has_answers else "changes"
+        default = "" if self.has_answers else "changes"
+        self.list = asked if asked in LISTS else default
 
     @cached_property
     def rights(self) -> ProposalRights:
@@ -148,8 +153,43 @@ class Reading:
         )
 
     @cached_property
+    def brief(self) -> Brief:
+        differences = self.comparison.differences if self.has_answers else []
+        return Brief(self.proposal, self.batch, (self.before, self.after), differences)
+
+    @property
+    def title(self) -> str:
+        return self.brief.title if self.has_answers else self.proposal.title
+
+    @property
     def report(self) -> Report:
-        return report_on(self.member.system, self.after, self.previous or Content(), self.proposal)
+        return self.brief.report
+
+    @property
+    def holds_something(self) -> bool:
+        return bool(self.changes or self.batch.additions)
+
+    @cached_property
+    def additions(self) -> list[tuple[str, list[str]]]:
+        return entries_brought(self.batch.additions) if self.batch.additions else []
+
+    @cached_property
+    def shown_on(self) -> str:
+        return starting_point(self.proposal)
+
+    @property
+    def can_sign_own(self) -> bool:
+        return self.rights.sign_own and self.holds_something and not self.conflicts
+
+    @property
+    def can_schedule(self) -> bool:
+        """A first plan and an amendment have times of their own, which publishing asks for."""
+        is_special = self.comparison.is_first or self.proposal.amends_id or is_surge(self.proposal)
+        return self.can_sign_own and not is_special
+
+    @property
+    def list_name(self) -> str:
+        return _LIST_NAMES[self.list]
 
     @cached_property
     def bases(self) -> dict[str, Plan | None]:
@@ -234,7 +274,7 @@ class Reading:
     @cached_property
     def _lists(self) -> dict[str, list[Change]]:
         differences = self.comparison.differences if self.has_answers else []
-        effective = {key for d in differences for key in self._causes.of(*d[:3])}
+        effective = self._causes.of_all(differences)
         stale = {conflict.key for conflict in self.conflicts}
         ordered = in_order(self.changes.values())
         standing = [change for change in ordered if change.key not in self.struck]
@@ -312,7 +352,7 @@ class Reading:
         return rows
 
     def effect_of(self, keys: set[str]) -> Comparison:
-        """The answers that these changes alone are behind."""
+        """Return the answers that these changes alone are behind."""
         effect = Comparison(self.before, self.after, self.query)
         differences = self.comparison.differences if self.has_answers else []
         effect.differences = [d for d in differences if keys & self._causes.of(*d[:3])]

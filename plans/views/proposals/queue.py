@@ -10,6 +10,7 @@ from django.utils import timezone
 from agencies.models import Membership
 from agencies.roles import Permission
 from plans.models import Assignment, Comment, Decision, Override, Proposal, Setting
+from plans.models.orders import is_surge
 from plans.models.proposals import OPEN, Status
 from plans.views.access import system_view
 
@@ -22,7 +23,7 @@ def _count(rows: QuerySet) -> Expression:
 
 
 def listed(member: Membership) -> QuerySet[Proposal]:
-    """The proposals that this person may see, with what a list says of each."""
+    """Return the proposals that this person may see, with what a list says of each."""
     settings, assignments, overrides = (
         _count(model.objects.filter(undone=False, struck=""))
         for model in (Setting, Assignment, Override)
@@ -32,7 +33,7 @@ def listed(member: Membership) -> QuerySet[Proposal]:
     )
     return (
         Proposal.objects.visible_to(member)
-        .select_related("author__user", "agency")
+        .select_related("author__user", "agency", "order")
         .annotate(
             change_count=settings + assignments + overrides,
             comment_count=_count(Comment.objects.all()),
@@ -52,9 +53,11 @@ def queue(request: HttpRequest, member: Membership) -> HttpResponse:
         context |= {"tab": tab, "page_obj": Paginator(found, 30).get_page(request.GET.get("page"))}
     else:
         waiting = listed(member).filter(status__in=OPEN).order_by("-urgent", "submitted_at", "pk")
+        approved = [p for p in waiting if p.status == Status.APPROVED]
         context |= {
             "submitted": [p for p in waiting if p.status == Status.SUBMITTED],
-            "approved": [p for p in waiting if p.status == Status.APPROVED],
+            "approved": [p for p in approved if not is_surge(p)],
+            "surges": [p for p in approved if is_surge(p)],
             "drafts": [p for p in waiting if p.status in (Status.DRAFT, Status.RETURNED)],
         }
     return render(request, "proposals/queue.html", context)

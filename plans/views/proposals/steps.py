@@ -23,11 +23,14 @@ from plans.views.proposals import strikes
 from plans.views.proposals.page import find_proposal, show
 from plans.views.proposals.presenter import title_of
 
-Step = Callable[[HttpRequest, Membership, Proposal], str]
+Step = Callable[[HttpRequest, Membership, Proposal], str | HttpResponse]
 
 
 def step(permission: Permission, *, signed: bool = False) -> Callable[[Step], View]:
-    """A step returns what to tell the user. A GET does nothing but lead to the page."""
+    """Make a view of a step, which returns what to tell the user or where to go instead.
+
+    A GET does nothing but lead to the page.
+    """
 
     def decorate(do: Step) -> View:
         @wraps(do)
@@ -35,9 +38,12 @@ def step(permission: Permission, *, signed: bool = False) -> Callable[[Step], Vi
             proposal, query = find_proposal(member, number), request.GET.copy()
             if request.method == "POST":
                 try:
-                    messages.success(request, do(request, member, proposal))
+                    result = do(request, member, proposal)
                 except RuncardError as error:
                     return show(request, member, number, error)
+                if isinstance(result, HttpResponse):
+                    return result
+                messages.success(request, result)
                 # Back to the list that the change was picked from, with its filters and its page.
                 query.pop("change", None)
             return redirect(f"{proposal.get_absolute_url()}?{query.urlencode()}".rstrip("?"))
@@ -48,7 +54,7 @@ def step(permission: Permission, *, signed: bool = False) -> Callable[[Step], Vi
 
 
 def _text(request: HttpRequest, name: str) -> str:
-    """Never None: a missing `seen` is refused, not taken as "do not check"."""
+    """Return a posted value, never None: a missing `seen` is refused, and not left unchecked."""
     return request.POST.get(name, "")
 
 
@@ -56,8 +62,8 @@ def _named(keys: list[str]) -> str:
     return title_of(keys[0]) if len(keys) == 1 else f"{len(keys):,} changes"
 
 
-@step(Permission.DRAFT)
-def describe(request: HttpRequest, member: Membership, proposal: Proposal) -> str:
+def save_description(request: HttpRequest, member: Membership, proposal: Proposal) -> str:
+    """Save the form's reason, title, basis and letter, and return the digest that results."""
     upload = request.FILES.get("letter")
     seen = proposal_forms.save_description(
         by=member,
@@ -66,6 +72,12 @@ def describe(request: HttpRequest, member: Membership, proposal: Proposal) -> st
         **{name: _text(request, name) for name in ("seen", "title", "rationale", "basis")},
     )
     vars(request)["letter_saved"] = True
+    return seen
+
+
+@step(Permission.DRAFT)
+def describe(request: HttpRequest, member: Membership, proposal: Proposal) -> str:
+    seen = save_description(request, member, proposal)
     if "submit" not in request.POST:
         return "Saved."
     if decisions.submit(by=member, proposal=proposal, seen=seen).filed:
@@ -151,7 +163,7 @@ def strike(request: HttpRequest, member: Membership, proposal: Proposal) -> str:
     if proposal.filed:
         raise RuncardError("A district's filing can only be acknowledged, whole.")
     if not keys:
-        raise RuncardError("Tick the changes that you want to strike.")
+        raise RuncardError("Check the changes that you want to strike.")
     wanted = _marked(request, proposal) | dict.fromkeys(keys, _text(request, "why_struck"))
     strikes.mark(request, proposal, decisions.clean_strikes(batch, wanted))
     return f"Marked to be struck when you approve: {_named(keys)}."
@@ -165,7 +177,7 @@ def unstrike(request: HttpRequest, member: Membership, proposal: Proposal) -> st
 
 
 def _marked(request: HttpRequest, proposal: Proposal) -> dict[str, str]:
-    """A change that its author has undone since needs no strike."""
+    """Return the marked strikes, without changes that the author has undone since."""
     marked = strikes.marked(request, proposal)
     held = {entry.change.key for entry in proposal.entries()} if marked else set()
     return {key: why for key, why in marked.items() if key in held}
@@ -181,7 +193,14 @@ def approve(request: HttpRequest, member: Membership, proposal: Proposal) -> str
             "Look at them again."
         )
     seen, comment = _text(request, "seen"), _text(request, "comment")
-    decisions.approve(by=member, proposal=proposal, seen=seen, strikes=struck, comment=comment)
+    decisions.approve(
+        by=member,
+        proposal=proposal,
+        seen=seen,
+        strikes=struck,
+        comment=comment,
+        shown_on=_text(request, "shown_on"),
+    )
     strikes.mark(request, proposal, {})
     return "Approved and signed."
 
@@ -189,14 +208,20 @@ def approve(request: HttpRequest, member: Membership, proposal: Proposal) -> str
 @step(Permission.DECIDE, signed=True)
 def acknowledge(request: HttpRequest, member: Membership, proposal: Proposal) -> str:
     seen, comment = _text(request, "seen"), _text(request, "comment")
-    decisions.acknowledge(by=member, proposal=proposal, seen=seen, comment=comment)
+    decisions.acknowledge(
+        by=member,
+        proposal=proposal,
+        seen=seen,
+        comment=comment,
+        shown_on=_text(request, "shown_on"),
+    )
     return "Acknowledged and signed."
 
 
 def _refuse(
     action: Callable[..., Proposal], request: HttpRequest, member: Membership, proposal: Proposal
 ) -> None:
-    """The reasons for any marked strikes go to the author with the comment."""
+    """Return or reject, sending the reasons for any marked strikes along with the comment."""
     reasons: dict[str, list[str]] = {}
     for key, why in _marked(request, proposal).items():
         reasons.setdefault(why, []).append(title_of(key))

@@ -1,6 +1,6 @@
 from django.urls import path
 
-from plans.views.proposals import page, queue, steps
+from plans.views.proposals import page, papers, queue, signing, steps
 
 urlpatterns = [
     path("proposals/", queue.queue, name="proposals"),
@@ -20,4 +20,10 @@ urlpatterns = [
     path("proposals/<int:number>/return/", steps.send_back, name="proposal_return"),
     path("proposals/<int:number>/reject/", steps.reject, name="proposal_reject"),
     path("proposals/<int:number>/detach/", steps.detach, name="proposal_detach"),
+    path("proposals/<int:number>/comply/", signing.comply, name="proposal_comply"),
+    path("proposals/<int:number>/sign/", signing.sign, name="proposal_sign"),
+    path("proposals/<int:number>/schedule/", signing.schedule, name="proposal_schedule"),
+    path("proposals/<int:number>/brief.pdf", papers.brief, name="proposal_brief"),
+    path("plans/<int:number>/cover-note.pdf", papers.cover_note, name="plan_cover_note"),
+    path("plans/<int:number>/bulletin.pdf", papers.bulletin, name="plan_bulletin"),
 ]

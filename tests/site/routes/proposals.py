@@ -1,4 +1,4 @@
-from tests.site.routes.callers import DRAFTERS, READERS, STAFF, form, under
+from tests.site.routes.callers import DRAFTERS, MEMBERS, READERS, STAFF, form, under
 
 SYSTEM = under(
     "/s/county/",
@@ -7,6 +7,13 @@ SYSTEM = under(
     ("proposals/2/", READERS),
     ("proposals/{draft}/", "F"),
     ("proposals/{proposal}/letters/{letter}/", READERS),
+    ("proposals/{proposal}/brief.pdf", READERS),
+    ("proposals/{draft}/brief.pdf", "F"),
+    ("proposals/{proposal}/schedule/", "D"),
+    ("plans/2/cover-note.pdf", MEMBERS),
+    ("plans/2/bulletin.pdf", MEMBERS),
+    form("proposals/{proposal}/comply/", DRAFTERS),
+    ("proposals/{proposal}/sign/", "D"),
     # A step's GET only leads to the proposal's page.
     *(
         (f"proposals/{{proposal}}/{step}/", DRAFTERS, "F")
