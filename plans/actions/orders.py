@@ -45,7 +45,7 @@ def draft_order(
     """
     with acting(by, Permission.DRAFT) as act:
         timing = _checked(act, timing or Timing())
-        urgent = is_urgent(act.system, timing, act.now)
+        urgent = is_urgent(act.member, timing, act.now)
         content = base_content(act.system, urgent=urgent)
         require_orderable(act.member, order, content)
         values = cells_for(order, content)

@@ -10,6 +10,7 @@ from urllib.parse import urlencode
 from django.urls import reverse
 
 from agencies.models import Membership, System
+from agencies.roles import Permission
 from plans.domain.codes import LEVELS
 from plans.domain.content import Content, canonical_json
 from plans.domain.errors import NotAllowed, RuncardError
@@ -58,10 +59,15 @@ def timing_in_words(timing: Timing, system: System) -> str:
     return f"{words}, for {length_in_words(timing.hours)}" if timing.hours else words
 
 
-def is_urgent(system: System, timing: Timing, now: datetime) -> bool:
-    """Return whether the order would start ahead of a scheduled plan."""
-    last = base_plan(system)
-    return last is not None and (timing.starts or now) < last.effective_from
+def is_urgent(member: Membership, timing: Timing, now: datetime) -> bool:
+    """Return whether the order would start ahead of a scheduled plan.
+
+    Without a date, only a director's or a temporary one does. Others take their turn.
+    """
+    last = base_plan(member.system)
+    if last is None or not (timing.starts or timing.hours or member.may(Permission.DECIDE)):
+        return False
+    return (timing.starts or now) < last.effective_from
 
 
 def districts_file(system: System) -> bool:

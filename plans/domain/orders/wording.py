@@ -1,5 +1,6 @@
 """Orders, and what falls short of them, in a director's words."""
 
+import re
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from itertools import groupby
@@ -114,10 +115,16 @@ def _levels(protocol: int | None, held: set[str], code_list: CodeList) -> str:
     return joined([LEVELS[level] for level in sorted(held, key=ACUITY.__getitem__)])
 
 
+def _protocol_name(protocol: int, code_list: CodeList) -> str:
+    """Return a protocol's name without its asides, as the sentence has brackets of its own."""
+    name = code_list.protocols.get(protocol, "")
+    return re.sub(r" *\([^)]*\)", "", name).strip() or name
+
+
 def _protocol(protocol: int | None, code_list: CodeList) -> str:
     if protocol is None:
         return ""
-    name = code_list.protocols.get(protocol)
+    name = _protocol_name(protocol, code_list)
     return f"{shorten(name, 40)} ({protocol})" if name else f"protocol {protocol}"
 
 
@@ -127,7 +134,7 @@ def _codes(targets: list[Target], code_list: CodeList) -> str:
     codes = [target.code for target in targets if target.code]
     about = ""
     if len({code.protocol for code in codes}) == 1:
-        about = code_list.protocols.get(codes[0].protocol, "")
+        about = _protocol_name(codes[0].protocol, code_list)
     if len({code.determinant for code in codes}) == 1:
         named = codes[0] if len(codes) == 1 else codes[0].determinant
         about = code_list.descriptor(named) or about

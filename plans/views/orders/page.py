@@ -63,7 +63,7 @@ def _form(data: QueryDict, member: Membership) -> OrderForm:
     timeline = Timeline(system)
     form = OrderForm(data, timeline, member, base_content(system, urgent=True))
     form.is_valid()
-    if timeline.coming and not is_urgent(system, form.cleaned_data["timing"], timeline.now):
+    if timeline.coming and not is_urgent(member, form.cleaned_data["timing"], timeline.now):
         form = OrderForm(data, timeline, member, base_content(system))
         form.is_valid()
     return form
