@@ -37,10 +37,11 @@ def test_a_dropped_deviation_is_named_so(county, tab):
     assert "NORTH Deviation dropped Not sent" in tab(county.director, proposal).text("answers")
 
 
-def test_the_decision_names_what_lies_further_down_the_page(county, tab):
+def test_the_brief_names_what_lies_further_down_the_page(county, tab):
     proposal = county.submitted({cell("10D01"): COLD_BLS}, settings={"policy": Policy("New")})
-    text = tab(county.director, proposal).text("decision")
-    assert "Less is sent on 1 code The policy text changes" in text
+    text = tab(county.director, proposal).text("brief")
+    assert "Ambulance Hot ALS → becomes Cold BLS 10D01: Chest, worst" in text
+    assert "The policy text is reworded" in text
     assert "from the checks" in text
 
 
