@@ -15,6 +15,7 @@ from plans.domain.codes import shorten
 from plans.domain.editions.upgrade import KINDS, UNDECIDED, Question, Worksheet
 from plans.domain.errors import NotAllowed, OutOfDate, RuncardError
 from plans.domain.targets import Target
+from plans.domain.text import some
 from plans.models import Proposal
 from plans.models.proposals import Source
 from plans.models.upgrades import Upgrade, UpgradeChoice
@@ -100,9 +101,8 @@ def draft_upgrade(
         upgrade = _open(act, upgrade)
         sheet = worksheet_of(upgrade)
         if sheet.undecided:
-            names = ", ".join(question.title for question in sheet.undecided[:5])
-            more = " …" if len(sheet.undecided) > 5 else "."
-            raise RuncardError(f"{len(sheet.undecided):,} still to decide: {names}{more}")
+            names = some([question.title for question in sheet.undecided], 5)
+            raise RuncardError(f"{len(sheet.undecided):,} still to decide: {names}.")
         if expected_digest is not None and expected_digest != sheet.digest:
             raise OutOfDate("The decisions have changed since you opened this page. Look again.")
         merge_code_list(by=by, codes=sheet.own_words, reason=f"Carried over from {upgrade.old}")
@@ -131,6 +131,7 @@ def reopen_upgrade(*, by: Membership, upgrade: Upgrade) -> None:
 
 
 def _fresh(act: Act, upgrade: Upgrade) -> Upgrade:
+    """Return the upgrade as it is stored now."""
     found = Upgrade.objects.visible_to(act.member).filter(pk=upgrade.pk).first()
     if found is None:
         raise NotAllowed("This upgrade belongs to another system.")
@@ -138,6 +139,7 @@ def _fresh(act: Act, upgrade: Upgrade) -> Upgrade:
 
 
 def _open(act: Act, upgrade: Upgrade) -> Upgrade:
+    """Return the upgrade as it is stored now, if its decisions can still change."""
     upgrade = _fresh(act, upgrade)
     if upgrade.is_published:
         raise OutOfDate("This upgrade has been published.")
@@ -149,20 +151,24 @@ def _open(act: Act, upgrade: Upgrade) -> Upgrade:
 
 
 def _store(act: Act, upgrade: Upgrade, questions: list[Question]) -> None:
+    """Save the questions' choices, and record them in the audit log."""
     held = {row.key: row for row in upgrade.choices.all()}
     new: list[UpgradeChoice] = []
     changed: list[UpgradeChoice] = []
     for question in questions:
         row = held.get(question.key) or UpgradeChoice(upgrade=upgrade, key=question.key)
         row.choice = question.choice
-        (changed if row.pk else new).append(row)
+        if row.pk:
+            changed.append(row)
+        else:
+            new.append(row)
     lines = [f"{question.title}: {question.in_words}" for question in questions]
     what = lines[0] if len(lines) == 1 else f"{len(lines):,} decisions"
     summary = f"{upgrade}: {what}"
     act.create_all(new, summary)
     act.update_all(changed, ["choice"], summary)
-    codes = [side.code for q in questions if q.match for side in (q.match.old, q.match.new) if side]
-    targets = [Target.of_determinant(code).key for code in codes]
+    matches = [question.match for question in questions if question.match]
+    targets = [Target.of_determinant(code).key for match in matches for code in match.codes]
     act.record("upgrade.decided", summary, targets=targets, details={"decisions": lines})
 
 

@@ -9,6 +9,8 @@ from plans.domain.codes import Code, call_type_name, parse_code
 
 @dataclass(frozen=True)
 class CodeList:
+    """An edition's codes, with their words."""
+
     name: str = ""
     protocols: Mapping[int, str] = field(default_factory=dict)
     # Bare codes and local call types, each with its descriptor.
@@ -25,7 +27,9 @@ class CodeList:
     def read(self, text: str) -> Code:
         """Return a typed code: any MPDS code, listed or not, or one of this list's call types."""
         local = Code(0, "", 0, local=call_type_name(text))
-        return local if local in self.determinants else parse_code(text)
+        if local in self.determinants:
+            return local
+        return parse_code(text)
 
     def descriptor(self, code: Code) -> str:
         """Return the code's own wording, or else its determinant's."""

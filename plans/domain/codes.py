@@ -52,7 +52,9 @@ class Code(NamedTuple):
 
     def __str__(self) -> str:
         if self.number == ANY_NUMBER:
-            return f"{self.protocol:02}{self.level}" if self.protocol else f"*{self.level}"
+            if self.protocol:
+                return f"{self.protocol:02}{self.level}"
+            return f"*{self.level}"
         return self.local or f"{self.protocol:02}{self.level}{self.number:02}{self.suffix}"
 
     @classmethod
@@ -77,11 +79,15 @@ class Code(NamedTuple):
             return f"{self.determinant} with any other suffix"
         if self.is_level and self.protocol:
             return f"Protocol {self.protocol} {LEVELS[self.level]} codes"
-        return f"{LEVELS[self.level]} codes" if self.is_level else str(self)
+        if self.is_level:
+            return f"{LEVELS[self.level]} codes"
+        return str(self)
 
     @property
     def determinant(self) -> "Code":
-        return Code(self.protocol, self.level, self.number) if self.suffix else self
+        if self.suffix:
+            return Code(self.protocol, self.level, self.number)
+        return self
 
     @property
     def is_override_code(self) -> bool:
@@ -98,10 +104,13 @@ ANY_OTHER = Code(0, "", 0, local="*")
 def shorten(text: str, limit: int = 60) -> str:
     """Return a user's text, fit to quote in a message."""
     text = "".join(c if c.isprintable() else " " for c in text.strip()[: limit + 1])
-    return text if len(text) <= limit else text[:limit] + "…"
+    if len(text) <= limit:
+        return text
+    return text[:limit] + "…"
 
 
 def match_code(text: str) -> Code | None:
+    """Return the MPDS code that the text spells, or None."""
     found = _CODE.fullmatch(text.upper())
     if found is None:
         return None
@@ -114,6 +123,7 @@ _match_short = lru_cache(maxsize=8192)(match_code)
 
 
 def parse_code(text: str) -> Code:
+    """Return the MPDS code that the text spells, or raise `CodeError`."""
     code = _match_short(text) if len(text) <= 32 else match_code(text)
     if code is None:
         raise CodeError(f"“{shorten(text)}” is not a code. {CODE_HELP}")
@@ -131,7 +141,9 @@ def match_pattern(text: str) -> Code | None:
     protocol, level, number = found.groups()
     if number is None:
         return Code.of_level(level, int(protocol or 0))
-    return Code(int(protocol), level, int(number), ANY_SUFFIX) if protocol else None
+    if protocol:
+        return Code(int(protocol), level, int(number), ANY_SUFFIX)
+    return None
 
 
 def call_type_name(text: str) -> str:
@@ -158,14 +170,20 @@ def stored_code(text: str) -> Code:
     """Return the code that `str(code)` wrote. Typed text goes to `CodeList.read` instead."""
     if code := match_code(text) or match_pattern(text):
         return code
-    return parse_code(text) if _STARTS_AS_CODE.match(text) else local_code(text)
+    if _STARTS_AS_CODE.match(text):
+        return parse_code(text)
+    return local_code(text)
 
 
 def _breadth(code: Code) -> int:
     """Return 0 for a code or a determinant's pattern, and more for each broader pattern."""
     if code.is_level:
-        return 1 if code.protocol else 2
-    return 3 if code == ANY_OTHER else 0
+        if code.protocol:
+            return 1
+        return 2
+    if code == ANY_OTHER:
+        return 3
+    return 0
 
 
 def code_order(code: Code) -> tuple[int, bool, Code]:

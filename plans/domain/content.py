@@ -27,10 +27,12 @@ from plans.domain.units import Unit, UnitType
 
 
 def canonical_json(data: Any) -> str:
+    """Return the one spelling of this JSON that is stored and hashed."""
     return json.dumps(data, ensure_ascii=False, sort_keys=True, separators=(",", ":"))
 
 
 def digest_of(text: str) -> str:
+    """Return the text's SHA-256, in hexadecimal."""
     return sha256(text.encode()).hexdigest()
 
 
@@ -51,7 +53,10 @@ class Policy(NamedTuple):
 
 @dataclass(frozen=True)
 class Content:
-    """Shared between requests, so never changed in place: use `dataclasses.replace`."""
+    """A plan's rules, words and settings.
+
+    It is shared between requests, so never changed in place: use `dataclasses.replace`.
+    """
 
     code_list: CodeList = field(default_factory=CodeList)
     # Fire agencies and zones, code → name, in the order of the table.
@@ -119,7 +124,9 @@ class Content:
         answer = self.answer_of(response)
         # Units that contradict their priority stay as they are, for validation to refuse.
         is_consistent = answer.mode == self.priorities[response.priority].mode
-        return answer.response if is_consistent else response
+        if is_consistent:
+            return answer.response
+        return response
 
     @cached_property
     def responses(self) -> frozenset[Response]:
@@ -141,6 +148,7 @@ class Content:
         return tuple(key for key in OPTIONAL_KEYS if key in used)
 
     def read_zone(self, text: str | None) -> str:
+        """Return the zone with this short or full name; the default zone for a blank."""
         wanted = (text or "").strip().casefold()
         if not wanted:
             return self.default_zone

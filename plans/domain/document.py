@@ -13,7 +13,7 @@ from plans.domain.codes import Code, code_order, stored_code
 from plans.domain.content import Content, Policy, canonical_json, known_fields
 from plans.domain.errors import RuncardError
 from plans.domain.parts import UNITS
-from plans.domain.responses import FOLLOW, Priority, Response
+from plans.domain.responses import FOLLOW, Priority, Response, Value
 from plans.domain.rules import Cell, Rule, cell_order
 from plans.domain.targets import parse_target
 from plans.domain.units import UnitType
@@ -67,8 +67,12 @@ class PlanDocument:
 
 
 def write_document(plan: PlanDocument) -> str:
+    """Return the text that is stored and hashed."""
+
     def local(instant: datetime | None) -> str | None:
-        return instant.astimezone(ZoneInfo(plan.time_zone)).isoformat() if instant else None
+        if instant:
+            return instant.astimezone(ZoneInfo(plan.time_zone)).isoformat()
+        return None
 
     return canonical_json(
         {
@@ -97,10 +101,13 @@ def _version_needed(content: Content) -> int:
     """Return 2 where a reader of version 1 would fail, or would give other answers."""
     names = (code.local for code in content.determinants if code.local)
     has_new_names = not all(map(_VERSION_1_CALL_TYPE.fullmatch, names))
-    return 2 if content.optional_keys or has_new_names else 1
+    if content.optional_keys or has_new_names:
+        return 2
+    return 1
 
 
 def read_document(text: str) -> PlanDocument:
+    """Return a stored plan of this or any earlier version."""
     data = json.loads(text)
     if data["format_version"] > FORMAT_VERSION:
         raise RuncardError(
@@ -134,12 +141,15 @@ def read_document(text: str) -> PlanDocument:
     )
 
 
-def content_to_json(content: Content) -> dict[str, Any]:
+def _rules_to_json(content: Content) -> dict[str, Any]:
+    """Return the keys `rules` and `responses`."""
     # Thousands of rules share a few dozen responses, so rules point into one list of them.
     responses: dict[Response, int] = {}
 
-    def index(response: Response) -> int:
-        return responses.setdefault(response, len(responses))
+    def index(value: Value) -> int | str:
+        if isinstance(value, Response):
+            return responses.setdefault(value, len(responses))
+        return FOLLOW
 
     rules = []
     for cell in sorted(content.rules, key=cell_order):
@@ -148,12 +158,17 @@ def content_to_json(content: Content) -> dict[str, Any]:
             "responder": cell.responder,
             "zone": cell.zone or None,
             "target": cell.target.key,
-            "response": index(rule.value) if isinstance(rule.value, Response) else FOLLOW,
+            "response": index(rule.value),
             "proposal": rule.proposal,
         }
         if cell.is_override:
             entry["beneath"] = [index(response) for response in rule.beneath]
         rules.append(entry)
+    return {"rules": rules, "responses": [response.to_json() for response in responses]}
+
+
+def content_to_json(content: Content) -> dict[str, Any]:
+    """Return the document's keys that decide answers."""
     return {
         "edition": _code_list_to_json(content.code_list),
         "agencies": [{"code": code, "name": name} for code, name in content.agencies.items()],
@@ -168,8 +183,7 @@ def content_to_json(content: Content) -> dict[str, Any]:
         "standing": sorted(content.standing),
         "policy": content.policy._asdict(),
         "origins": dict(content.origins),
-        "rules": rules,
-        "responses": [response.to_json() for response in responses],
+        **_rules_to_json(content),
         **_where_used(
             unit_types=[{"name": n, **kind._asdict()} for n, kind in content.unit_types.items()],
             hand_offs=dict(content.hand_offs),
@@ -184,7 +198,7 @@ def _where_used(**values: Any) -> dict[str, Any]:
     return {key: value for key, value in values.items() if value}
 
 
-def content_from_json(data: dict[str, Any]) -> Content:
+def _rules_from_json(data: dict[str, Any]) -> dict[Cell, Rule]:
     responses = [Response.from_json(each) for each in data["responses"]]
     rules = {}
     for each in data["rules"]:
@@ -195,6 +209,11 @@ def content_from_json(data: dict[str, Any]) -> Content:
             each["proposal"],
             tuple([responses[at] for at in each.get("beneath", ())]),
         )
+    return rules
+
+
+def content_from_json(data: dict[str, Any]) -> Content:
+    """Return the content that `content_to_json` wrote, ignoring keys that it does not know."""
     return Content(
         code_list=_code_list_from_json(data["edition"]),
         agencies={each["code"]: each["name"] for each in data["agencies"]},
@@ -211,7 +230,7 @@ def content_from_json(data: dict[str, Any]) -> Content:
         fallback={name: Response.from_json(each) for name, each in data["fallback"].items()},
         standing=frozenset(data["standing"]),
         policy=Policy.from_json(data["policy"]),
-        rules=rules,
+        rules=_rules_from_json(data),
         origins=data["origins"],
         unit_types={
             each["name"]: UnitType(**known_fields(UnitType._fields, each))
@@ -223,9 +242,6 @@ def content_from_json(data: dict[str, Any]) -> Content:
             zone: UNITS.from_json(units) for zone, units in data.get("standing_units", {}).items()
         },
     )
-
-
-_content_from_json = content_from_json
 
 
 def _code_list_to_json(codes: CodeList) -> dict[str, Any]:
@@ -247,7 +263,9 @@ def _code_list_to_json(codes: CodeList) -> dict[str, Any]:
 
 def _code_list_from_json(data: dict[str, Any]) -> CodeList:
     def owner(text: str) -> int | Code:
-        return int(text) if text.isdigit() else stored_code(text)
+        if text.isdigit():
+            return int(text)
+        return stored_code(text)
 
     return CodeList(
         name=data["name"],

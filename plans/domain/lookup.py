@@ -69,6 +69,7 @@ def look_up(
 
 
 def check_announcement(template: str) -> None:
+    """Refuse a template that names an unknown field."""
     for name in _FIELD.findall(template):
         if name not in ANNOUNCEMENT_FIELDS:
             known = ", ".join(f"{{{field}}}" for field in ANNOUNCEMENT_FIELDS)
@@ -83,6 +84,7 @@ def announce(
     district: str,
     answers: Mapping[str, Answer],
 ) -> str:
+    """Return what dispatch reads out for a call."""
     values = {
         "district": shorten(district, 100) or zone_name,
         "code": str(code),

@@ -45,7 +45,9 @@ def _same(value: Any) -> Any:
 
 
 def _one_word(word: str | None) -> list[str]:
-    return [word] if word else []
+    if word:
+        return [word]
+    return []
 
 
 def _plain_lines(text: str) -> str:
@@ -141,6 +143,8 @@ def _tally(answer: "Answer", content: "Content", with_care: bool) -> Counter[obj
 
 @dataclass(frozen=True)
 class Part:
+    """One field of a response."""
+
     # The field of `Response`, the key in JSON and the column of the flat table.
     name: str
     # One value of it, as messages and forms name it.

@@ -133,6 +133,8 @@ class Answer:
 
 
 class Resolver:
+    """Answers codes from one plan's rules, which it indexes once."""
+
     def __init__(
         self,
         *,

@@ -59,7 +59,9 @@ class Response:
         return self.label
 
     def __str__(self) -> str:
-        return f"{self.label} ({self.note})" if self.note else self.label
+        if self.note:
+            return f"{self.label} ({self.note})"
+        return self.label
 
     def words(self) -> Iterator[tuple[Part, str]]:
         """Yield each word that the response takes from the system's lists, with its part."""
@@ -93,22 +95,30 @@ Value = Response | Literal["follow"]
 
 
 def value_to_json(value: Value | None) -> Any:
-    return value.to_json() if isinstance(value, Response) else value
+    if isinstance(value, Response):
+        return value.to_json()
+    return value
 
 
 def value_from_json(data: Any) -> Value | None:
-    return Response.from_json(data) if isinstance(data, dict) else data
+    if isinstance(data, dict):
+        return Response.from_json(data)
+    return data
 
 
 def describe_value(value: Value | None) -> str:
     if value is None:
         return "no rule of its own"
-    return "follow first response" if value == FOLLOW else str(value)
+    if value == FOLLOW:
+        return "follow first response"
+    return str(value)
 
 
 def standard_of(responder: str) -> str:
     """Return whose rules and fallback answer where the responder has none of its own."""
-    return responder if responder in STANDARD_RESPONDERS else FIRST_RESPONSE
+    if responder in STANDARD_RESPONDERS:
+        return responder
+    return FIRST_RESPONSE
 
 
 def responder_name(responder: str) -> str:

@@ -43,6 +43,7 @@ class Cell(NamedTuple):
 
 
 def cell_order(cell: Cell) -> tuple[object, ...]:
+    """Return the sort key of rules: by target, the standard before deviations."""
     return (target_order(cell.target), cell.is_override, cell.responder, cell.zone)
 
 

@@ -80,6 +80,7 @@ def _refusal(text: str, why: str = "") -> CodeError:
 
 
 def _one(text: str, part: str) -> Selector:
+    """Return what one part of a cell names. `text` is the whole cell, for messages."""
     part = part.strip(" ,;")
     head = _HEAD.match(part)
     if head is None:
@@ -94,11 +95,11 @@ def _one(text: str, part: str) -> Selector:
     found = _NUMBERS.match(rest)
     if found is None or not (found[1] or found[2]):
         raise _refusal(text)
-    numbers = _numbers(text, found, level, warnings)
+    determinants = [level._replace(number=n) for n in _numbers(text, found, level, warnings)]
+    # Where the protocol has three digits too, the code is simply padded.
     if re.match(r"0[1-9][0-9]", found[1] or "") and len(head[1]) < 3:
         warnings.append(f"The number {found[1][:3]} is read as {found[1][1:3]}.")
     rest = rest[found.end() :].strip()
-    determinants = [level._replace(number=number) for number in numbers]
     if not rest or _ALL_SUFFIXES.fullmatch(rest.lstrip(" ,-")):
         return Selector(tuple(determinants), tuple(warnings), every_suffix=bool(rest))
     code = match_code(part)
@@ -108,6 +109,7 @@ def _one(text: str, part: str) -> Selector:
 
 
 def _numbers(text: str, found: re.Match[str], level: Target, warnings: list[str]) -> list[int]:
+    """Return the determinants' numbers, which a cell may give again in brackets."""
     outer, inner = _spelled_out(text, found[1] or ""), _spelled_out(text, found[2] or "")
     if not (outer and inner) or outer == inner:
         return outer or inner
@@ -133,6 +135,7 @@ def _spelled_out(text: str, spans: str) -> list[int]:
 
 
 def _suffixes(text: str, rest: str, warnings: list[str]) -> list[str]:
+    """Return the suffixes that the text after a determinant names."""
     if rest == "-":
         return [""]
     if rest.strip("() ") == "N/A":
@@ -140,19 +143,24 @@ def _suffixes(text: str, rest: str, warnings: list[str]) -> list[str]:
     if remark := _REMARK.search(rest):
         warnings.append(f"The remark “{shorten(remark[0].lower())}” is not part of the code.")
         rest = rest[: remark.start()]
-    rest = _NO_SUFFIX.sub("NONE", rest).lstrip("-_. ")
-    rest = re.sub(r"\b([A-Z]) ?(?:-| TO | THRU | THROUGH ) ?([A-Z])\b", r"\1-\2", rest)
-    words = [word for word in re.split(r"[ ,;/&().:]+", rest) if word and word not in _JOINING]
-    # Two letters are two suffixes only in the middle of a list of single ones.
-    run_together = []
-    if sum(len(word) == 1 for word in words) >= 2:
-        run_together = re.findall(r"(?<=,) ?([A-Z]{2})(?= ?,|$| OR )", rest)
+    words, run_together = _suffix_words(rest)
     found = [letter for word in words for letter in _letters(text, word, run_together, warnings)]
     if not found:
         raise _refusal(text, "it names no suffix")
     if twice := sorted({letter for letter in found if letter and found.count(letter) > 1}):
         warnings.append(f"Suffix {', '.join(twice)} is listed twice.")
     return list(dict.fromkeys(found))
+
+
+def _suffix_words(rest: str) -> tuple[list[str], list[str]]:
+    """Return the words of a list of suffixes, and those of them that lack a comma."""
+    rest = _NO_SUFFIX.sub("NONE", rest).lstrip("-_. ")
+    rest = re.sub(r"\b([A-Z]) ?(?:-| TO | THRU | THROUGH ) ?([A-Z])\b", r"\1-\2", rest)
+    words = [word for word in re.split(r"[ ,;/&().:]+", rest) if word and word not in _JOINING]
+    # Two letters are two suffixes only in the middle of a list of single ones.
+    if sum(len(word) == 1 for word in words) < 2:
+        return words, []
+    return words, re.findall(r"(?<=,) ?([A-Z]{2})(?= ?,|$| OR )", rest)
 
 
 def _letters(text: str, word: str, run_together: list[str], warnings: list[str]) -> list[str]:
@@ -177,4 +185,6 @@ def _unlisted_suffixes(targets: tuple[Target, ...], code_list: CodeList) -> list
         for code in (target.code for target in targets if target.suffix)
         if code and (known := code_list.suffixes_of(code)) and code.suffix not in known
     ]
-    return [f"The code list has no such suffix: {', '.join(unlisted)}."] if unlisted else []
+    if unlisted:
+        return [f"The code list has no such suffix: {', '.join(unlisted)}."]
+    return []

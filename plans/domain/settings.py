@@ -56,7 +56,9 @@ def _with(mapping: Mapping[str, T], key: str, value: T | None) -> dict[str, T]:
 
 
 def _put_standing(content: Content, zone: str, value: Any) -> dict[str, Any]:
-    return {"standing": content.standing | {zone} if value else content.standing - {zone}}
+    if value:
+        return {"standing": content.standing | {zone}}
+    return {"standing": content.standing - {zone}}
 
 
 def _put_standing_units(content: Content, zone: str, value: Any) -> dict[str, Any]:
@@ -65,7 +67,9 @@ def _put_standing_units(content: Content, zone: str, value: Any) -> dict[str, An
 
 
 def _get_mode(content: Content, name: str) -> str | None:
-    return content.priorities[name].mode if name in content.priorities else None
+    if name in content.priorities:
+        return content.priorities[name].mode
+    return None
 
 
 def _put_mode(content: Content, name: str, mode: str) -> dict[str, Any]:
@@ -156,6 +160,7 @@ def _kind_of(name: str) -> tuple[_Kind, str]:
 
 
 def setting_names(content: Content) -> list[str]:
+    """Return the name of every setting that this plan can have."""
     names = []
     for name, kind in _KINDS.items():
         if kind.each_of is None:
@@ -166,11 +171,13 @@ def setting_names(content: Content) -> list[str]:
 
 
 def get_setting(content: Content, name: str) -> Any:
+    """Return a setting's value as JSON, or None where it is not set."""
     kind, which = _kind_of(name)
     return kind.get(content, which)
 
 
 def with_setting(content: Content, name: str, value: Any, code_lists: CodeLists) -> Content:
+    """Return the plan with one setting changed."""
     kind, which = _kind_of(name)
     if name == EDITION:
         value = code_lists(value)
@@ -178,19 +185,25 @@ def with_setting(content: Content, name: str, value: Any, code_lists: CodeLists)
 
 
 def setting_title(name: str) -> str:
+    """Return a setting's name for people."""
     kind, which = _kind_of(name)
     return kind.title(which)
 
 
 def describe_setting(name: str, value: Any) -> str:
+    """Return a setting's value in words."""
     kind, _ = _kind_of(name)
-    return "none" if value is None else kind.describe(value)
+    if value is None:
+        return "none"
+    return kind.describe(value)
 
 
 def priority_of_setting(name: str) -> str | None:
     """Return the priority whose mode, hand-off or target this setting is, if it is one."""
     kind, _, which = name.partition(":")
-    return which if kind in ("priority", HANDED_TO, TARGET_MINUTES) else None
+    if kind in ("priority", HANDED_TO, TARGET_MINUTES):
+        return which
+    return None
 
 
 def with_entering_settings(content: Content, before: Content, source: Content) -> Content:

@@ -57,7 +57,9 @@ class Target(NamedTuple):
             return f"every {LEVELS[self.level]} code"
         if self.number is None:
             return f"protocol {self.protocol} {LEVELS[self.level]}"
-        return f"{self.code} with no suffix" if self.suffix == "" else str(self.code)
+        if self.suffix == "":
+            return f"{self.code} with no suffix"
+        return str(self.code)
 
     @property
     def code(self) -> Code | None:
@@ -82,7 +84,9 @@ def _key_of(target: Target) -> str:
     if number is None:
         return f"{protocol:02}{level}"
     determinant = f"{protocol:02}{level}{number:02}"
-    return determinant if suffix is None else determinant + (suffix or "-")
+    if suffix is None:
+        return determinant
+    return determinant + (suffix or "-")
 
 
 @lru_cache(maxsize=65536)
@@ -116,7 +120,9 @@ def chain(target: Target) -> tuple[Target, ...]:
 
 def targets_of(code: Code) -> tuple[Target, ...]:
     """Return every target that matches the code, narrowest first."""
-    return () if code == ANY_OTHER else chain(Target.exactly(code))
+    if code == ANY_OTHER:
+        return ()
+    return chain(Target.exactly(code))
 
 
 def target_order(target: Target) -> tuple[str, int, int, int, bool, str]:
@@ -143,7 +149,9 @@ def suffix_words(suffixes: Iterable[str], possible: Iterable[str] = ()) -> str:
     is_nearly_all = len(letters) > _SHORT_RUN and len(left_out) < len(letters)
     if is_nearly_all and letters <= set(possible):
         words = f"all but {_letter_runs(left_out)}" if left_out else "all suffixes"
-        return words if "" in given else f"{words} (only with a suffix)"
+        if "" in given:
+            return words
+        return f"{words} (only with a suffix)"
     named = [_letter_runs(letters)] if letters else []
     if ANY_SUFFIX in given:
         named.append("any unlisted suffix")

@@ -41,12 +41,16 @@ class Unit:
 
     def __str__(self) -> str:
         """Return the unit as the flat table writes it: `1 Engine or Truck (cold)`."""
-        return f"{self._counted} ({self.mode})" if self.mode else self._counted
+        if self.mode:
+            return f"{self._counted} ({self.mode})"
+        return self._counted
 
     @property
     def label(self) -> str:
         """The unit in a sentence, where brackets would read as the response's note."""
-        return f"{self._counted} running {self.mode}" if self.mode else self._counted
+        if self.mode:
+            return f"{self._counted} running {self.mode}"
+        return self._counted
 
     @property
     def _counted(self) -> str:
@@ -118,7 +122,9 @@ def without_mode(units: Iterable[Unit], mode: str) -> tuple[Unit, ...]:
 def care_of(unit: Unit, types: Mapping[str, UnitType]) -> tuple[str, ...]:
     """Return the levels of care of which this unit gives one; none if a choice gives no care."""
     levels = [types[name].care if name in types else "" for name in unit.any_of]
-    return tuple(sorted(set(levels))) if all(levels) else ()
+    if all(levels):
+        return tuple(sorted(set(levels)))
+    return ()
 
 
 def lowest_rank(care: Iterable[str], ranks: Mapping[str, int]) -> int:

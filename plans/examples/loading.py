@@ -72,6 +72,7 @@ def _user(slug: str, handle: str, name: str) -> User:
 
 
 def _set_up(slug: str, data: Data) -> tuple[Membership, Membership]:
+    """Create the system with its words and accounts, and return its director and staff."""
     director = systems.create_system(
         director=_user(slug, Role.DIRECTOR, str(Role.DIRECTOR.label)),
         slug=slug,
@@ -85,7 +86,9 @@ def _set_up(slug: str, data: Data) -> tuple[Membership, Membership]:
     agencies.sort(key=lambda agency: agency.code != data.get("first_district"))
     for role, kind in AGENCY_KINDS.items():
         own = [agency for agency in agencies if agency.kind == kind]
-        for agency in own if role == Role.DISTRICT else own[:1]:
+        if role != Role.DISTRICT:
+            own = own[:1]
+        for agency in own:
             _add_member(director, Role(role), agency)
     _add_member(director, Role.REVIEWER)
     return director, staff
@@ -113,6 +116,7 @@ def _add_member(director: Membership, role: Role, agency: Agency | None = None) 
 
 
 def _propose(staff: Membership, data: Data) -> Proposal:
+    """Draft the first plan from the example's tables, rules and settings."""
     proposal = None
     for table in data["tables"]:
         upload = imports.start_import(
@@ -167,6 +171,7 @@ def _add_notes(staff: Membership, proposal: Proposal, notes: list[Data]) -> None
 def _publish(
     director: Membership, staff: Membership, proposal: Proposal, plan: Data, calendar: Calendar
 ) -> None:
+    """Submit, approve and publish the first plan."""
     proposal = decisions.submit(by=staff, proposal=proposal)
     proposal = decisions.approve(by=director, proposal=proposal, seen=proposal.digest())
     publication = Publication(

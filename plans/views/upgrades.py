@@ -57,6 +57,7 @@ class UpgradeLine(NamedTuple):
 
 @system_view(Permission.MANAGE, "GET", "HEAD", "POST")
 def upgrades(request: HttpRequest, member: Membership) -> HttpResponse:
+    """List the system's upgrades, or start one."""
     system = member.system
     if request.method == "POST":
         with reported(request):
@@ -76,6 +77,7 @@ def upgrades(request: HttpRequest, member: Membership) -> HttpResponse:
 
 @system_view(Permission.READ_PROPOSALS, "GET", "HEAD", "POST")
 def upgrade(request: HttpRequest, member: Membership, number: int) -> HttpResponse:
+    """Show one upgrade's worksheet, or save its decisions."""
     found = get_object_or_404(Upgrade.objects.visible_to(member), number=number)
     status = 200
     picked: dict[str, str] = {}
@@ -98,6 +100,7 @@ def upgrade(request: HttpRequest, member: Membership, number: int) -> HttpRespon
 
 @system_view(Permission.MANAGE, "POST")
 def reopen(request: HttpRequest, member: Membership, number: int) -> HttpResponse:
+    """Withdraw an upgrade's proposal, keeping its decisions."""
     found = get_object_or_404(Upgrade.objects.visible_to(member), number=number)
     with reported(request):
         actions.reopen_upgrade(by=member, upgrade=found)
@@ -147,7 +150,8 @@ def _tabs_of(question: Question) -> list[str]:
 
 def _context(request: HttpRequest, sheet: Worksheet, picked: dict[str, str]) -> dict[str, Any]:
     show = request.GET.get("show", "")
-    show = show if show in TABS else "changed"
+    if show not in TABS:
+        show = "changed"
     counts = Counter(tab for question in sheet.questions for tab in _tabs_of(question))
     shown = [question for question in sheet.questions if show in _tabs_of(question)]
     page = Paginator(shown, PAGE_SIZE).get_page(request.GET.get("page"))
@@ -172,6 +176,7 @@ def _context(request: HttpRequest, sheet: Worksheet, picked: dict[str, str]) -> 
 def _lines_by_protocol(
     sheet: Worksheet, after: Content | None, questions: Iterable[Question], picked: dict[str, str]
 ) -> dict[str, list[UpgradeLine]]:
+    """Return the questions as lines, under their protocols' headings."""
     takers: dict[str, list[str]] = defaultdict(list)
     for code, source in sheet.sources.items():
         takers[str(source.code)].append(str(code))
@@ -204,14 +209,29 @@ def _gaps(content: Content) -> list[Code]:
 
 def _sent(content: Content, code: Code) -> Sent:
     answers = content.resolve(code)
-    zones = [content.resolve(code, zone) for zone in content.zones]
     codes = content.spelled_out(code) if code in content.split else [code]
-    everywhere = [content.resolve(each, zone) for each in codes for zone in content.zones]
-    deviating = [a for a in content.agencies if any(e[a].source == "override" for e in everywhere)]
-    by_zone = any(z[name].outcome != answers[name].outcome for z in zones for name in answers)
-    ways = {"suffix": len(codes) > 1, "zone": by_zone}
-    varies = " and ".join(way for way, does_vary in ways.items() if does_vary)
-    return Sent(answers[AMBULANCE], answers[FIRST_RESPONSE], deviating, varies)
+    ways = []
+    if len(codes) > 1:
+        ways.append("suffix")
+    if _varies_by_zone(content, code):
+        ways.append("zone")
+    deviating = _deviating(content, codes)
+    return Sent(answers[AMBULANCE], answers[FIRST_RESPONSE], deviating, " and ".join(ways))
+
+
+def _varies_by_zone(content: Content, code: Code) -> bool:
+    by_zone = (content.resolve(code, zone).values() for zone in content.zones)
+    return len({tuple(answer.outcome for answer in answers) for answers in by_zone}) > 1
+
+
+def _deviating(content: Content, codes: list[Code]) -> list[str]:
+    """Return the fire agencies that deviate on any of these codes, in any zone."""
+    everywhere = [content.resolve(code, zone) for code in codes for zone in content.zones]
+    return [
+        agency
+        for agency in content.agencies
+        if any(answers[agency].source == "override" for answers in everywhere)
+    ]
 
 
 urlpatterns = [

@@ -55,10 +55,12 @@ def across_zones(content: Content, found: Iterable[tuple[str, Hit]]) -> Iterator
     for zone, hit in found:
         places[hit._replace(basis="")][zone] = hit.basis
     for hit, bases in places.items():
-        zones = () if len(bases) >= len(content.zones) else tuple(bases)
-        where = f" In {', '.join(content.zones[z] for z in zones)} only." if zones else ""
         basis = "|".join(sorted(set(bases.values())))
-        yield hit._replace(message=hit.message + where, basis=basis, zones=zones)
+        if len(bases) >= len(content.zones):
+            yield hit._replace(basis=basis, zones=())
+        else:
+            message = f"{hit.message} In {', '.join(content.zones[zone] for zone in bases)} only."
+            yield hit._replace(message=message, basis=basis, zones=tuple(bases))
 
 
 def _by_zone(content: Content) -> Iterator[tuple[str, Hit]]:

@@ -26,6 +26,7 @@ Answers = Mapping[str, Answer]
 
 
 def check_answers(content: Content, zone: str) -> Iterator[Hit]:
+    """Yield every hit that one zone's answers give."""
     hits: list[Hit] = []
     for code in content.codes:
         answers = content.resolve(code, zone)
@@ -84,11 +85,13 @@ def _said(answer: Answer) -> str:
 
 
 def _gap(content: Content, code: Code, answers: Answers) -> Iterator[Hit]:
+    """Yield a hit if only the fallback answers the ambulance or first response."""
     missing = [name for name in STANDARD_RESPONDERS if not answers[name].covered]
     if not missing:
         return
-    responder = missing[0] if len(missing) == 1 else None
-    whose = f" for {responder_name(responder).lower()}" if responder else ""
+    responder, whose = None, ""
+    if len(missing) == 1:
+        responder, whose = missing[0], f" for {responder_name(missing[0]).lower()}"
     message = f"No row covers {_this(content, code)}{whose}, so the fallback answers"
     if fallback := content.fallback.get(missing[0]):
         message += f": {responder_name(missing[0]).lower()} {fallback.label}"
@@ -100,10 +103,13 @@ def _this(content: Content, code: Code) -> str:
         return "this level"
     if code.suffix:
         return "this suffix"
-    return "this code without a suffix" if code in content.split else "this code"
+    if code in content.split:
+        return "this code without a suffix"
+    return "this code"
 
 
 def _reduced(content: Content, code: Code, answers: Answers) -> Iterator[Hit]:
+    """Yield each responder whose own rule is not hot, or is less than the standard."""
     standard = answers[FIRST_RESPONSE]
     for responder, answer in answers.items():
         if not _has_own_rule(responder, answer):
@@ -128,6 +134,7 @@ def _has_own_rule(responder: str, answer: Answer) -> bool:
 
 
 def _mismatched(code: Code, answers: Answers) -> Iterator[Hit]:
+    """Yield where the ambulance's mode does not fit the level, or first response's."""
     ambulance, first = answers[AMBULANCE], answers[FIRST_RESPONSE]
     if ambulance.mode == HOT and code.level in LOW_ACUITY:
         message = f"The ambulance is {_said(ambulance)} on {LEVELS[code.level]}."
@@ -143,6 +150,7 @@ def _mismatched(code: Code, answers: Answers) -> Iterator[Hit]:
 
 
 def _hot_districts(content: Content, code: Code, answers: Answers) -> Iterator[Hit]:
+    """Yield each district whose deviation is hot where the ambulance is not."""
     ambulance = answers[AMBULANCE]
     if ambulance.mode == HOT:
         return
@@ -160,6 +168,7 @@ def _is_idle(answer: Answer) -> bool:
 
 
 def _nobody(content: Content, code: Code, answers: Answers) -> Iterator[Hit]:
+    """Yield where a caller gets no ambulance, no first response and no referral."""
     ambulance, first = answers[AMBULANCE], answers[FIRST_RESPONSE]
     if not _is_idle(ambulance):
         return

@@ -50,9 +50,13 @@ def beneath_key(responses: Iterable[Response]) -> str:
     for response in responses:
         fields = ", ".join(f"{name}={getattr(response, name)!r}" for name in _FIRST_PARTS)
         keys.append(f"Response({fields}){_later_parts(response)}")
-    return f"({keys[0]},)" if len(keys) == 1 else f"({', '.join(keys)})"
+    if len(keys) == 1:
+        return f"({keys[0]},)"
+    return f"({', '.join(keys)})"
 
 
 def _later_parts(response: Response) -> str:
     later = {name: value for name, value in response.to_json().items() if PARTS[name].optional}
-    return canonical_json(later) if later else ""
+    if later:
+        return canonical_json(later)
+    return ""

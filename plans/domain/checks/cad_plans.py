@@ -63,9 +63,13 @@ def _in_words(meaning: Response) -> str:
         return "no unit"
     if meaning.units:
         return units_label(meaning.units)
-    return f"one {' or '.join(meaning.care)} unit" if meaning.care else "one unit of any type"
+    if meaning.care:
+        return f"one {' or '.join(meaning.care)} unit"
+    return "one unit of any type"
 
 
 def _first_and_more(codes: list[Code]) -> str:
     first = codes[0].label
-    return f"{first} and {len(codes) - 1:,} more" if len(codes) > 1 else first
+    if len(codes) > 1:
+        return f"{first} and {len(codes) - 1:,} more"
+    return first

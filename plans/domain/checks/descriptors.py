@@ -16,6 +16,7 @@ _RANGE = 4
 
 
 def check_descriptors(content: Content) -> Iterator[Hit]:
+    """Yield each descriptor that is empty, or the same as another of its level."""
     texts = {
         code: content.code_list.descriptor(code)
         for code in content.determinants

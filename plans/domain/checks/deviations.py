@@ -12,6 +12,7 @@ from plans.domain.targets import Target
 
 
 def redundant_deviations(content: Content) -> Iterator[Hit]:
+    """Yield hits for deviations that now say the same as first response."""
     for rule in content.rules.values():
         if rule.cell.is_override and _is_redundant(content, rule):
             message = (
@@ -68,7 +69,9 @@ def _is_redundant(content: Content, rule: Rule) -> bool:
 
 
 def _label(rule: Rule) -> str:
-    return rule.value.label if isinstance(rule.value, Response) else rule.value
+    if isinstance(rule.value, Response):
+        return rule.value.label
+    return rule.value
 
 
 def _either(responses: Iterable[Response]) -> str:

@@ -57,11 +57,15 @@ def hit_on(check: str, code: Code, responder: str | None, message: str, *cells: 
 
 def short_mode(answer: Answer) -> str:
     """Return `hot`, `cold`, `not sent` or `handed to` the plan that decides."""
-    return MODE_WORDS[answer.mode] if answer.is_sent else answer.mode_words
+    if answer.is_sent:
+        return MODE_WORDS[answer.mode]
+    return answer.mode_words
 
 
 @dataclass(frozen=True)
 class Finding:
+    """Hits that say the same, as one line of a page."""
+
     check: str
     codes: tuple[Code, ...]
     responder: str | None

@@ -17,6 +17,7 @@ PATTERN = 5
 
 
 def check_siblings(content: Content, zone: str) -> Iterator[Hit]:
+    """Yield the codes that break their level's pattern, and override codes that get too little."""
     levels: dict[tuple[int, str], list[Code]] = defaultdict(list)
     for code in content.codes:
         if not (code.is_override_code or code.local or content.code_list.is_unused(code)):
@@ -41,6 +42,7 @@ def _odd_siblings(content: Content, zone: str, codes: list[Code]) -> Iterator[Hi
 
 
 def _odd_one_out(responder: str, answers: dict[Code, Answer]) -> Iterator[Hit]:
+    """Yield the one code whose mode differs, if enough others agree."""
     modes = {code: short_mode(answer) for code, answer in answers.items() if answer.covered}
     counts = Counter(modes.values())
     if len(counts) != 2:
@@ -81,6 +83,7 @@ def _uncovered_override_code(content: Content, zone: str, code: Code) -> Iterato
 def _weak_override_code(
     content: Content, zone: str, code: Code, level: list[Code]
 ) -> Iterator[Hit]:
+    """Yield each responder that the override code sends less than the rest of its level."""
     for responder, answer in content.resolve(code, zone).items():
         if not _is_own(content, responder, answer):
             continue
@@ -97,7 +100,9 @@ def _weak_override_code(
 
 def _is_own(content: Content, responder: str, answer: Answer) -> bool:
     """Return whether the responder's own rule or fallback answers, and not one that it follows."""
-    return answer.rule.cell.responder == responder if answer.rule else responder in content.fallback
+    if answer.rule:
+        return answer.rule.cell.responder == responder
+    return responder in content.fallback
 
 
 def _usual_if_stronger(content: Content, answer: Answer, siblings: list[Answer]) -> Answer | None:

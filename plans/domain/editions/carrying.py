@@ -96,7 +96,9 @@ def _moved_code(
     if not now or now.get(code.suffix) == meaning:
         return determinant.with_suffix(code.suffix)
     alike = [letter for letter, text in now.items() if meaning and same_meaning(meaning, text)]
-    return determinant.with_suffix(alike[0]) if len(alike) == 1 else None
+    if len(alike) == 1:
+        return determinant.with_suffix(alike[0])
+    return None
 
 
 def level_matters(base: Content, old: Code, new: Code) -> bool:
@@ -118,7 +120,9 @@ def _value(rules: Mapping[Cell, Rule], responder: str, zone: str, target: Target
     rule = narrowest(rules, responder, zone, target)
     if rule:
         return rule.value
-    return None if responder in STANDARD_RESPONDERS else FOLLOW
+    if responder in STANDARD_RESPONDERS:
+        return None
+    return FOLLOW
 
 
 def _keep_answers(base: Content, rules: Rules, old: Code, new: Code) -> None:

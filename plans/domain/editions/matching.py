@@ -43,6 +43,8 @@ class Listing(NamedTuple):
 
 
 class Match(NamedTuple):
+    """A code of the old list and its counterpart in the new. One of them may be missing."""
+
     old: Listed | None
     new: Listed | None
     kind: str
@@ -53,6 +55,10 @@ class Match(NamedTuple):
         listed = self.new or self.old
         assert listed
         return listed.code
+
+    @property
+    def codes(self) -> list[Code]:
+        return [listed.code for listed in (self.old, self.new) if listed]
 
     def to_json(self) -> dict[str, str | None]:
         return {
@@ -74,16 +80,23 @@ def crosswalk(old: Listing, new: Listing) -> list[Match]:
         n: f"{old.titles.get(n, '')} {new.titles.get(n, '')}" for n in {*old.titles, *new.titles}
     }
     olds, news = _by_protocol(old, titles), _by_protocol(new, titles)
-    comparer = Comparer(*([w for side in s.values() for w in side.values()] for s in (olds, news)))
+    comparer = Comparer(_wordings(olds), _wordings(news))
     matches = []
     for number in {*olds, *news}:
         found = _Protocol(olds.get(number, {}), news.get(number, {}), comparer).matches()
         before, after = old.titles.get(number, ""), new.titles.get(number, "")
         if _is_other_subject(before, after):
             note = f"The protocol was “{before}” and is now “{after}”."
-            found = [m._replace(kind=UNSURE, note=note) if m.old and m.new else m for m in found]
+            found = [_doubted(match, note) for match in found]
         matches += found
     return sorted(matches, key=lambda match: (appendix_order(match.code), bool(match.new)))
+
+
+def _doubted(match: Match, note: str) -> Match:
+    """Return a pair as unsure. An added or removed code stays as it is."""
+    if match.old and match.new:
+        return match._replace(kind=UNSURE, note=note)
+    return match
 
 
 def _is_other_subject(before: str, after: str) -> bool:
@@ -94,6 +107,7 @@ def _is_other_subject(before: str, after: str) -> bool:
 
 
 def _by_protocol(listing: Listing, titles: Mapping[int, str]) -> dict[int, Side]:
+    """Return each protocol's distinct rows, with their wording."""
     rows: dict[int, list[Listed]] = defaultdict(list)
     for row in dict.fromkeys(listing.rows):
         rows[row.code.protocol].append(row)
@@ -111,7 +125,19 @@ def _by_protocol(listing: Listing, titles: Mapping[int, str]) -> dict[int, Side]
     return sides
 
 
+def _doubled(side: Side) -> set[Listed]:
+    """Return the rows whose code has another row."""
+    counts = Counter(row.code for row in side)
+    return {row for row in side if counts[row.code] > 1}
+
+
+def _wordings(sides: Mapping[int, Side]) -> list[Wording]:
+    return [wording for side in sides.values() for wording in side.values()]
+
+
 class _Protocol:
+    """Matches the codes of one protocol."""
+
     def __init__(self, old: Side, new: Side, comparer: Comparer) -> None:
         if len(old) * len(new) > _MOST_COMPARED:
             raise RuncardError(
@@ -120,13 +146,7 @@ class _Protocol:
         self.old, self.new, self.comparer = old, new, comparer
         self.left_old, self.left_new = dict(old), dict(new)
         self.found: list[Match] = []
-        self.doubled = {
-            row
-            for side in (old, new)
-            for counts in [Counter(row.code for row in side)]
-            for row in side
-            if counts[row.code] > 1
-        }
+        self.doubled = _doubled(old) | _doubled(new)
 
     def matches(self) -> list[Match]:
         """Return the matches. The surest kind goes first, and uses up its codes."""
@@ -154,15 +174,12 @@ class _Protocol:
                 self._pair(old, new, UNSURE, differing_words(self.old[old], self.new[new]))
 
     def _leave_unpaired(self) -> None:
-        now, before = ({row.code: row for row in side} for side in (self.new, self.old))
+        now = {row.code: f"Its number now means “{row.text}”." for row in self.new}
+        before = {row.code: f"Its number used to mean “{row.text}”." for row in self.old}
         for old in list(self.left_old):
-            reused = now.get(old.code)
-            note = f"Its number now means “{reused.text}”." if reused else ""
-            self._pair(old, None, REMOVED, note)
+            self._pair(old, None, REMOVED, now.get(old.code, ""))
         for new in list(self.left_new):
-            reused = before.get(new.code)
-            note = f"Its number used to mean “{reused.text}”." if reused else ""
-            self._pair(None, new, ADDED, note)
+            self._pair(None, new, ADDED, before.get(new.code, ""))
 
     def _pairs(self) -> list[tuple[Listed, Listed]]:
         """Return the pairs still possible. Override codes stand for a level, so never move."""
@@ -174,6 +191,7 @@ class _Protocol:
         ]
 
     def _pair(self, old: Listed | None, new: Listed | None, kind: str, note: str) -> None:
+        """Record a match, unless one of its rows is already matched."""
         if (old and old not in self.left_old) or (new and new not in self.left_new):
             return
         for row, left in ((old, self.left_old), (new, self.left_new)):
@@ -200,6 +218,7 @@ class _Protocol:
             self._pair(old, new, MOVED, _boundary_note(old, new))
 
     def _undescribed(self, old: Listed, new: Listed) -> str:
+        """Return why one list's words cannot tell this code from others, or nothing."""
         for name, side, row in (("old", self.old, old), ("new", self.new, new)):
             if not side[row].words:
                 return f"The {name} list does not describe it, so only the number matches."
@@ -209,13 +228,18 @@ class _Protocol:
         return ""
 
     def _score(self, old: Listed, new: Listed) -> float:
-        return likeness(self.old[old], self.new[new]) + _SAME_NUMBER * (old.code == new.code)
+        score = likeness(self.old[old], self.new[new])
+        if old.code == new.code:
+            score += _SAME_NUMBER
+        return score
 
 
 def _boundary_note(old: Listed, new: Listed) -> str:
     """Return a note if only one side has ≥: lists print an underlined >, and lose the line."""
     inclusive = [any(sign in row.text for sign in ("≥", "≤", ">=", "<=")) for row in (old, new)]
-    return "One list includes the limit itself (≥ or ≤)." if inclusive[0] != inclusive[1] else ""
+    if inclusive[0] != inclusive[1]:
+        return "One list includes the limit itself (≥ or ≤)."
+    return ""
 
 
 def same_meaning(old: str, new: str) -> bool:

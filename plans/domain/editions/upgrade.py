@@ -84,6 +84,8 @@ def _listing(codes: CodeList, more: tuple[Code, ...] = ()) -> Listing:
 
 @dataclass(frozen=True)
 class Worksheet:
+    """The questions of one upgrade, and the plan that their answers give."""
+
     base: Content
     new_list: CodeList
     choices: Mapping[str, str]
@@ -148,7 +150,9 @@ class Worksheet:
 
     def _chosen(self, key: str, options: Mapping[str, str]) -> str:
         choice = self.choices.get(key, UNDECIDED)
-        return choice if choice in options else UNDECIDED
+        if choice in options:
+            return choice
+        return UNDECIDED
 
     @cached_property
     def _code_questions(self) -> list[Question]:
@@ -169,6 +173,7 @@ class Worksheet:
         return questions
 
     def _options(self, match: Match, olds: list[Listed]) -> dict[str, str]:
+        """Return a code's choices with their words, the suggestion first."""
         if match.new is None:
             return {NOTHING: "Retire it"}
         new, options = match.new.code, {}
@@ -232,7 +237,9 @@ def _match_suffix(letter: str, meaning: str, now: Mapping[str, str]) -> tuple[st
         return REWORDED, letter
     if len(alike) == 1:
         return MOVED, alike[0]
-    return (UNSURE, letter) if letter in now else (REMOVED, "")
+    if letter in now:
+        return (UNSURE, letter)
+    return (REMOVED, "")
 
 
 def _suffix_options(letter: str, suggested: str, now: Mapping[str, str]) -> dict[str, str]:

@@ -88,6 +88,8 @@ _NOT = "¬"
 
 @dataclass(frozen=True)
 class Wording:
+    """A descriptor, reduced to what decides its meaning."""
+
     # Without its label, in lower case.
     text: str
     # A negation is part of the word after it, and `<` or `>` part of its number.
@@ -110,25 +112,41 @@ def _singular(word: str) -> str:
         return word[:-3] + "y"
     if word.endswith(("shes", "sses", "xes")):
         return word[:-2]
-    return word[:-1] if len(word) > 3 and re.search(r"[^sui]s$", word) else word
+    if len(word) > 3 and re.search(r"[^sui]s$", word):
+        return word[:-1]
+    return word
 
 
 def read_wording(text: str, topic: frozenset[str] = frozenset()) -> Wording:
+    """Return a descriptor as the words that decide its meaning."""
     text = re.sub("[‐-―−]", "-", unicodedata.normalize("NFKC", text).casefold())
     text = " ".join(re.sub("[‘’]", "'", text).split())
-    given = text
     examples = re.findall(r"\w{3,}", " ".join(map(" ".join, _EXAMPLES.findall(text))))
-    text = _EXAMPLES.sub(" ", text)
+    tokens = _tokens(_EXAMPLES.sub(" ", text))
+    dotted = frozenset(token[:-1] for token in tokens[:-1] if token.endswith("."))
+    words, joints = _words_and_joints(_spelled_out(tokens))
+    return Wording(text, words, joints, topic, dotted, frozenset(examples))
+
+
+def _tokens(text: str) -> list[str]:
     for pattern, replacement in _SIGNS:
         text = re.sub(pattern, replacement, text)
-    tokens = [token.replace(" ", "") for token in _TOKEN.findall(text)]
-    dotted = frozenset(token[:-1] for token in tokens[:-1] if token.endswith("."))
+    return [token.replace(" ", "") for token in _TOKEN.findall(text)]
+
+
+def _spelled_out(tokens: list[str]) -> list[str]:
+    """Return the tokens in the singular, with one spelling for each abbreviation and phrase."""
     tokens = [token.rstrip(".").replace("/", "or") for token in tokens]
     text = " ".join(_SPELLED.get(t) or _SPELLED.get(_singular(t), _singular(t)) for t in tokens)
     for pattern, replacement in _PHRASES:
         text = re.sub(pattern, replacement, text)
+    # The article goes. The letter A of "A or B" stays.
+    return re.sub(r"\ba (?=[a-z])(?!and\b|or\b|with)", "", text).split()
+
+
+def _words_and_joints(tokens: list[str]) -> tuple[tuple[str, ...], tuple[str, ...]]:
     words, joints, joint, negation = [], [], "", ""
-    for token in re.sub(r"\ba (?=[a-z])(?!and\b|or\b|with)", "", text).split():
+    for token in tokens:
         if token in _JOINTS:
             joint = _JOINTS[token]
         elif token in _NEGATIONS:
@@ -140,7 +158,7 @@ def read_wording(text: str, topic: frozenset[str] = frozenset()) -> Wording:
     if negation:
         words.append(negation)
         joints.append(joint)
-    return Wording(given, tuple(words), tuple(joints), topic, dotted, frozenset(examples))
+    return tuple(words), tuple(joints)
 
 
 def title_words(title: str) -> set[str]:
@@ -187,18 +205,18 @@ class Comparer:
         self._new = Counter(word.lstrip(_NOT) for wording in new for word in wording.words)
 
     def agree(self, old: Wording, new: Wording, *, low_acuity: bool = False) -> bool:
+        """Return whether two descriptors mean the same, with every word accounted for."""
         if not (old.words and new.words):
             return False
-        if any(
-            a and b and not a & b for a, b in ((old.topic, new.topic), (old.examples, new.examples))
-        ):
+        if _conflict(old.topic, new.topic) or _conflict(old.examples, new.examples):
             return False
-        if low_acuity and len(old.words) > 1 < len(new.words):
+        if low_acuity and len(old.words) > 1 and len(new.words) > 1:
             # Priority symptoms always raise a call above ALPHA, whether or not the list says so.
             old, new = _without_last(old, f"{_NOT}symptom"), _without_last(new, f"{_NOT}symptom")
         return self._in_order(_measure_last(old), _measure_last(new)) or _same_items(old, new)
 
     def _in_order(self, old: Wording, new: Wording) -> bool:
+        """Return whether the words agree one by one. One word may be written as two."""
         i = j = 0
         while i < len(old.words) and j < len(new.words):
             if {old.joints[i], new.joints[j]} == {"and", "or"}:
@@ -215,6 +233,7 @@ class Comparer:
         return (i, j) == (len(old.words), len(new.words))
 
     def _alike(self, a: str, b: str, dotted: frozenset[str]) -> bool:
+        """Return whether two words are one: abbreviated, inflected or mistyped."""
         if a == b:
             return True
         if a.count(_NOT) != b.count(_NOT):
@@ -223,13 +242,18 @@ class Comparer:
         short, long = sorted((a, b), key=len)
         if not (a + b).isalpha() or len(short) < 3 or long.endswith("less"):
             return False
-        if long.startswith(short) and (
-            short in dotted or (len(short) > 4 and long == short + "ing")
-        ):
+        is_abbreviation = short in dotted and long.startswith(short)
+        is_participle = len(short) > 4 and long == short + "ing"
+        if is_abbreviation or is_participle:
             return True
         # A letter left out by a typist, though not the first: `typical`, `atypical`.
         slip = len(short) > 4 and a[0] == b[0] and Indel.distance(a, b) == 1
         return slip and self._old[short] + self._new[short] == 1
+
+
+def _conflict(old: frozenset[str], new: frozenset[str]) -> bool:
+    """Return whether both name something, and nothing in common."""
+    return bool(old and new) and old.isdisjoint(new)
 
 
 def _without_last(wording: Wording, word: str) -> Wording:
@@ -275,7 +299,9 @@ def differing_words(old: Wording, new: Wording) -> str:
     def only(ours: Wording, theirs: Wording) -> str:
         known = {word for _, meant in as_written(theirs) for word in meant}
         words = [word for word, meant in as_written(ours) if not meant <= known]
-        return " ".join(words[:8]) + (" …" if len(words) > 8 else "")
+        if len(words) > 8:
+            words[8:] = ["…"]
+        return " ".join(words)
 
     sides = (("old", only(old, new)), ("new", only(new, old)))
     parts = [f"Only the {side} says “{words}”." for side, words in sides if words]

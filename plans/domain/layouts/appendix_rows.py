@@ -12,6 +12,8 @@ from plans.domain.targets import Target, suffix_words
 
 
 class Row(NamedTuple):
+    """One line of the appendix: a determinant, or a group of its suffixes."""
+
     # Codes of one determinant with the same answers and words: resolve the first.
     codes: tuple[Code, ...]
     # False where the row stands for its determinant with any suffix or none.
@@ -56,7 +58,9 @@ class Section(NamedTuple):
 
     @property
     def heading(self) -> str:
-        return f"{self.protocol:02} {self.title}".strip() if self.protocol else self.title
+        if self.protocol:
+            return f"{self.protocol:02} {self.title}".strip()
+        return self.title
 
 
 def _is_gap(views: list[tuple[Content, str]], code: Code) -> bool:

@@ -18,6 +18,8 @@ OPTIONAL_COLUMNS = OPTIONAL_KEYS
 
 
 class FlatRow(NamedTuple):
+    """One responder's answer for one code in one zone."""
+
     code: Code
     descriptor: str
     zone: str
@@ -39,7 +41,9 @@ def answer_cell(answer: Answer, column: str) -> str:
     if column in PARTS:
         return PARTS[column].shape.to_cell(getattr(answer.response, column))
     value = getattr(answer, column)
-    return f"{value:g}" if isinstance(value, int | float) else value or ""
+    if isinstance(value, int | float):
+        return f"{value:g}"
+    return value or ""
 
 
 def answer_cells(answer: Answer, optional: Sequence[str] = ()) -> list[str]:

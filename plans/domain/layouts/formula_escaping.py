@@ -8,9 +8,14 @@ _RISKY = re.compile(r"'*(?:[\t\r\n]|\s*[=+\-@＝＋－＠])")
 
 
 def escape_formula(text: str) -> str:
-    return f"'{text}" if _RISKY.match(text) else text
+    """Return the text with an apostrophe in front, if a spreadsheet would run it."""
+    if _RISKY.match(text):
+        return f"'{text}"
+    return text
 
 
 def unescape_formula(text: str) -> str:
     """Undo `escape_formula`. Any other leading apostrophe stays."""
-    return text[1:] if text.startswith("'") and _RISKY.match(text) else text
+    if text.startswith("'") and _RISKY.match(text):
+        return text[1:]
+    return text

@@ -66,6 +66,7 @@ class LabelReader:
         )
 
     def read(self, text: str) -> Response | None:
+        """Return the response that the text spells, or None."""
         found = self._pattern.fullmatch(text.strip())
         if found is None:
             return None

@@ -21,10 +21,12 @@ NOTE, REMARK = "\nNote: ", "\nRemark: "
 
 
 def marked_label(answer: Answer) -> str:
+    """Return the response's label, with the mark of its source."""
     return f"{answer.response.label} {MARKS.get(answer.source, '')}".rstrip()
 
 
 def cell_text(answer: Answer) -> str:
+    """Return what a responder's cell says: the marked label, then any note."""
     note = answer.response.note
     return marked_label(answer) + (NOTE + note if note else "")
 
@@ -40,4 +42,6 @@ def code_text(code: Code) -> str:
 
 def owner_text(owner: int | Code) -> str:
     """Return the legend's name for the protocol or determinant that some suffixes belong to."""
-    return f"Protocol {owner:02}" if isinstance(owner, int) else str(owner)
+    if isinstance(owner, int):
+        return f"Protocol {owner:02}"
+    return str(owner)

@@ -72,6 +72,7 @@ def workbook_as_flat(sheets: Mapping[str, Rows]) -> list[tuple[int, list[str]]] 
 def _read_lines(
     rows: Rows, top: int, table: "_Table"
 ) -> tuple[list[_TableLine], list[tuple[int, str]]]:
+    """Return the table's lines, and each problem with its row's index."""
     lines = []
     problems: list[tuple[int, str]] = []
     for index, row in enumerate(rows[top + 1 :], top + 1):
@@ -184,6 +185,8 @@ class _Legend:
 
 
 class _Table:
+    """Reads the rows of the Table sheet by its headings."""
+
     def __init__(self, headings: Sequence[str], legend: _Legend) -> None:
         self.legend = legend
         self.has_zones = list(headings[3:4]) == [workbook.ZONE_HEADING]
@@ -200,6 +203,7 @@ class _Table:
             raise RuncardError(f"Sheet {LEGEND} no longer lists the zones.")
 
     def read(self, position: int, cells: list[str]) -> _TableLine:
+        """Return one row, or raise every problem that it has."""
         answers: dict[str, Answer] = {}
         problems: list[str] = []
         with _noting(problems):
@@ -254,12 +258,16 @@ class _Table:
         """Return the suffixes that `suffix_words` named, with a blank for none."""
         if text == workbook.OTHER_SUFFIX.upper():
             return {ANY_SUFFIX}
-        if found := _NAMED_SUFFIXES.fullmatch(text):
-            return _letters_in(found[1]) | ({""} if found[2] else set())
         possible = self.legend.suffixes_of(code)
-        if possible and (found := _NEARLY_ALL_SUFFIXES.fullmatch(text)):
-            return possible - _letters_in(found[1] or "") | (set() if found[2] else {""})
-        return set()
+        if found := _NAMED_SUFFIXES.fullmatch(text):
+            letters, has_bare_code = _letters_in(found[1]), bool(found[2])
+        elif possible and (found := _NEARLY_ALL_SUFFIXES.fullmatch(text)):
+            letters, has_bare_code = possible - _letters_in(found[1] or ""), not found[2]
+        else:
+            return set()
+        if has_bare_code:
+            letters.add("")
+        return letters
 
 
 def _letters_in(text: str) -> set[str]:
@@ -268,6 +276,7 @@ def _letters_in(text: str) -> set[str]:
 
 
 def _code(text: str) -> Code:
+    """Return the code or pattern that `workbook.code_text` wrote."""
     if text == workbook.ANY_OTHER_CODE:
         return ANY_OTHER
     if text.startswith("Other "):

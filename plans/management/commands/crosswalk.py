@@ -9,6 +9,8 @@ from plans.importing.files import read_path
 from plans.importing.reader import read_table
 from plans.management.base import RuncardCommand
 
+_MOST_SHOWN = 50
+
 
 class Command(RuncardCommand):
     help = "Match two editions' code lists by meaning. Needs no database."
@@ -26,6 +28,7 @@ class Command(RuncardCommand):
         self.write_json([match.to_json() for match in matches])
 
     def _read(self, side: str, options: dict[str, Any]) -> Listing:
+        """Return the old or the new list as printed, with a code that it lists twice."""
         path = options[side]
         try:
             grid = read_path(path, encoding=options[f"{side}_encoding"])
@@ -44,8 +47,9 @@ class Command(RuncardCommand):
         if not problems and not listed.determinants:
             problems.append("It lists no codes.")
         if problems:
-            more = [f"And {len(problems) - 50:,} more."] * (len(problems) > 50)
-            raise RuncardError("\n".join([f"The {side} list, {path}:", *problems[:50], *more]))
+            if len(problems) > _MOST_SHOWN:
+                problems[_MOST_SHOWN:] = [f"And {len(problems) - _MOST_SHOWN:,} more."]
+            raise RuncardError("\n".join([f"The {side} list, {path}:", *problems]))
         for finding in reading.findings:
             self.warn(f"{path}: {finding}")
         if not any(listed.determinants.values()):

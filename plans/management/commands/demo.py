@@ -50,6 +50,7 @@ class Command(RuncardCommand):
         server.run(HOST, port, workers=1, threads=server.THREADS, ready=ready)
 
     def load(self) -> None:
+        """Load each example that is not loaded yet."""
         slugs = examples.example_slugs()
         if not slugs and not installation.is_demo():
             raise RuncardError(
