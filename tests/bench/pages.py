@@ -33,6 +33,7 @@ PAGES = (
     *("compare/?from=1&to=2", "districts/", "districts/SFD/", "checks/", "audit/", "cad/"),
 )
 PLANS = 5
+ROUNDS = 9
 
 
 def get(client, path):
@@ -64,21 +65,23 @@ def with_history(county, plans):
     return county
 
 
-def director_visits():
-    """Return a visit to each page that a director waits for, and its most times the Notices page.
-
-    The system has San Joaquin's table, a year of calls, five plans, and a submitted and an approved
-    proposal. A second system has the whole table submitted as an import.
-    """
+def busy_system():
+    """Return a system with San Joaquin's table, two years of calls and five plans."""
     county = with_history(loaded_system(), PLANS)
     load_synthetic_calls(by=county.director)
-    cold = Response("NRLS", ("ALS",))
-    submitted = county.submitted({cell(f"17B0{number}"): cold for number in range(1, 5)})
-    approved = county.approved({cell(f"26C0{number}"): cold for number in range(1, 5)})
+    return county
+
+
+def cold_on(determinants, note=""):
+    return {cell(f"{determinants}0{n}"): Response("NRLS", ("ALS",), note=note) for n in range(1, 5)}
+
+
+def director_visits(county):
+    """Return a visit to each page that a director waits for, with its target."""
+    submitted, approved = county.submitted(cold_on("17B")), county.approved(cold_on("26C"))
     publication = Publication(proposals=[approved], effective_from=ahead(7), review_date=REVIEW)
     home = county.system.get_absolute_url()
     paths = {
-        "Notices": f"{home}notices/",
         "Home": home,
         "Table": f"{home}table/",
         "Table, with a proposal": f"{home}table/?draft={submitted.number}",
@@ -100,20 +103,44 @@ def director_visits():
     return visits
 
 
-def waits(_):
+def first_sights(county):
+    """Return visits that open a different proposal each time, so that no result is remembered."""
+    client, home = client_of(county), county.system.get_absolute_url()
+
+    def visit(label, address):
+        fresh = [county.submitted(cold_on("17B", f"{label} {n}")) for n in range(ROUNDS + 1)]
+        return lambda: get(client, home + address.format(fresh.pop().number))
+
+    return {
+        "Table, just after an edit": (visit("Table", "table/?draft={}"), 10),
+        "Review, opened for the first time": (visit("Review", "proposals/{}/"), 10),
+    }
+
+
+def against_notices(county, visits):
     """Compare processor time, which other work on the machine disturbs least."""
-    visits = director_visits()
-    works = [visit for visit, _ in visits.values()]
-    firsts = [seconds(work, time.process_time) for work in works]
-    times = medians(*works, rounds=9, clock=time.process_time)
-    (_, _, notices), *others = zip(visits, firsts, times, strict=True)
-    for name, first, usual in others:
+    baseline = partial(get, client_of(county), f"{county.system.get_absolute_url()}notices/")
+    works = [baseline, *(visit for visit, _ in visits.values())]
+    _, *firsts = (seconds(work, time.process_time) for work in works)
+    notices, *times = medians(*works, rounds=ROUNDS, clock=time.process_time)
+    for name, first, usual in zip(visits, firsts, times, strict=True):
         ratio, most = usual / notices, visits[name][1]
         detail = (
             f"{usual * 1000:.0f} ms against {notices * 1000:.1f} ms; "
             f"a worker's first visit {first * 1000:.0f} ms"
         )
         yield Figure(name, f"{ratio:.1f}× the Notices page", f"{most}×", ratio <= most, detail)
+
+
+def waits(_):
+    county = busy_system()
+    visits = director_visits(county)
+    yield from against_notices(county, visits)
+    # These proposals' notices would lengthen the page that they are measured against.
+    shown = list(county.director.notices.values_list("pk", flat=True))
+    visits = first_sights(county)
+    county.director.notices.exclude(pk__in=shown).delete()
+    yield from against_notices(county, visits)
 
 
 def cost(visit):
