@@ -57,7 +57,7 @@ class Entry:
 
     @property
     def name(self) -> str:
-        """In an address: `7` is a protocol, `07D01` a determinant, and `7.G` a suffix."""
+        """Its name in an address: `7` for a protocol, `07D01` for a code, `7.G` for a suffix."""
         if self.suffix:
             return f"{self.owner}.{self.suffix}"
         return self.owner.replace("/", "~")
@@ -70,7 +70,7 @@ class Entry:
 
     @property
     def protocol(self) -> int:
-        """0 for a local call type."""
+        """Its protocol's number, or 0 for a local call type."""
         if self.code:
             return self.code.protocol
         return int(self.owner)
@@ -136,7 +136,7 @@ def _check_suffix(entry: Entry) -> None:
 
 
 def _check_suffixed_code(entry: Entry, code: Code, listed: Container[Key]) -> None:
-    """A code with a suffix has words of its own only once both its halves are listed."""
+    """Refuse words for a code with a suffix unless its determinant and suffix are listed."""
     bare = str(code.determinant)
     has_suffix = any((owner, code.suffix) in listed for owner in (str(code.protocol), bare))
     has_halves = (bare, "") in listed and has_suffix

@@ -5,6 +5,7 @@ from functools import lru_cache
 from django.utils.html import format_html
 from django.utils.safestring import SafeString
 
+from plans.domain.modes import NONE
 from plans.domain.resolution import Answer
 from plans.domain.responses import Response
 
@@ -25,7 +26,8 @@ def answer_chip(answer: Answer) -> SafeString:
 def _chip(response: Response, label: str, mode: str, covered: bool) -> SafeString:
     words = format_html("<b>{}</b>", response.priority)
     if details := label.removeprefix(response.priority).removeprefix(", "):
-        words += format_html(" {}", details)
+        # A priority that sends nothing is not bold, so only a comma sets it apart.
+        words += format_html(", {}" if mode == NONE else " {}", details)
     if not covered:
         words += format_html(" <i>{}</i>", "fallback")
     classes = f"{mode} conditional" if response.only_if else mode

@@ -39,8 +39,9 @@ def matrix(content: Content, found: list[Difference], agencies: list[str]) -> di
             "code": agency,
             "name": content.agencies[agency],
             "cells": [
-                {"level": level, **{WAYS[way]: counts[agency, level, way] for way in WAYS}}
-                for level in levels
+                {"level": level, "name": name}
+                | {word: counts[agency, level, way] for way, word in WAYS.items()}
+                for level, name in levels.items()
             ],
         }
         for agency in agencies

@@ -90,7 +90,7 @@ def test_a_new_system_from_nothing_to_its_first_plan(browse):
 def test_an_invitation(browse, county, mailoutbox):
     staff = browse(county.staff, url(county, "people"))
     role = {"Role": "Fire district", "Agency": "NORTH, Fire district"}
-    fill(staff, {"E-mail address": "chief@example.org", **role})
+    fill(staff, {"Email address": "chief@example.org", **role})
     press(staff, "Send the invitation")
     expect(staff.get_by_role("region", name="Invited")).to_contain_text("Mailed")
     assert_accessible(staff)
@@ -104,7 +104,7 @@ def test_an_invitation(browse, county, mailoutbox):
 
     other = make_county("other", published=False)
     director = browse(other.director, url(other, "people"))
-    fill(director, {"E-mail address": "chief@example.org", "Role": "Reviewer"})
+    fill(director, {"Email address": "chief@example.org", "Role": "Reviewer"})
     press(director, "Send the invitation")
     again = browse(None, link_in(mailoutbox[-1]))
     again.get_by_role("link", name="Sign in to accept").click()

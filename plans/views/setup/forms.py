@@ -202,7 +202,7 @@ class RoleForm(RecordForm):
         label="Agency",
         required=False,
         empty_label="None",
-        help_text="Needed for a fire district, a dispatch center or a CAD vendor.",
+        help_text="Needed for a fire district, ambulance provider, dispatch center or CAD vendor.",
     )
 
     def prepare(self) -> None:
