@@ -7,6 +7,7 @@ from reportlab.platypus import Flowable, PageBreak
 
 from plans.domain.times import show_date
 from plans.exporting import paper
+from plans.exporting.brief import brief_flowables
 from plans.models.meetings import Meeting, MeetingItem
 
 
@@ -34,8 +35,7 @@ def _story(meeting: Meeting, agenda: list[MeetingItem]) -> Iterator[Flowable]:
     for item in agenda:
         yield PageBreak()
         yield paper.Bookmark(_name(item))
-        yield paper.paragraph(str(item.proposal), paper.HEADING)
-        yield paper.paragraph(item.proposal.rationale)
+        yield from brief_flowables(item.proposal)
 
 
 def _agenda(agenda: list[MeetingItem]) -> Iterator[Flowable]:
