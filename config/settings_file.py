@@ -53,7 +53,8 @@ def load(data_dir: Path) -> None:
 
 def read(data_dir: Path) -> dict[str, str]:
     """Return the file's settings, or none where there is no file."""
-    path, values = data_dir / NAME, {}
+    path = data_dir / NAME
+    values: dict[str, str] = {}
     for number, line in enumerate(_lines(path), 1):
         if not line or line.startswith("#"):
             continue

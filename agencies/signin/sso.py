@@ -60,7 +60,9 @@ def ask_provider(request: HttpRequest, held: dict[str, Any]) -> HttpResponseBase
 def log_failure(cause: object) -> None:
     """Tell the operator why a sign-on failed. The person is told only that it did."""
     text = f"{type(cause).__name__}: {cause}" if isinstance(cause, Exception) else str(cause)
-    text = " ".join(text.replace(settings.RUNCARD_OIDC["secret"], "[hidden]").split())[:500]
+    if settings.RUNCARD_OIDC:
+        text = text.replace(settings.RUNCARD_OIDC["secret"], "[hidden]")
+    text = " ".join(text.split())[:500]
     if "invalid_client" in text or "unauthorized_client" in text:
         text += " Check RUNCARD_OIDC_CLIENT_SECRET, which may have expired, and the client ID."
     logger.error("Single sign-on failed: %s", text)

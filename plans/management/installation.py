@@ -1,5 +1,9 @@
 """What state an installation's database is in."""
 
+import sqlite3
+from contextlib import closing, suppress
+from pathlib import Path
+
 from django.conf import settings
 from django.core.management import call_command
 from django.db import DatabaseError, connection
@@ -8,7 +12,7 @@ from django.db.migrations.loader import MigrationLoader
 
 from agencies.models import System, User
 from agencies.storage import first_line
-from config import settings_file
+from config import environment, settings_file
 from plans.domain.errors import RuncardError
 
 ELSEWHERE = "Set RUNCARD_DATA_DIR to another folder, or DATABASE_URL to another database."
@@ -97,6 +101,11 @@ def require_utf8() -> None:
 
 def keep_settings() -> str:
     """Write the settings in use to runcard.env, and return what to tell the operator."""
+    if _folder_has_another_database():
+        return (
+            f"{settings.DATA_DIR} is set up for another database, and is left as it is. To use this "
+            f"one from now on, put its DATABASE_URL in {settings.DATA_DIR / settings_file.NAME}."
+        )
     try:
         path = settings_file.save(settings.DATA_DIR)
     except OSError as error:
@@ -105,6 +114,19 @@ def keep_settings() -> str:
             f"{error.strerror}. Give every job the same environment as the server."
         )
     return f"The settings are in {path}. A job needs only RUNCARD_DATA_DIR={settings.DATA_DIR}."
+
+
+def _folder_has_another_database() -> bool:
+    """Return whether keeping DATABASE_URL would turn the folder's server and jobs elsewhere."""
+    in_use = environment.text("DATABASE_URL")
+    if kept := settings_file.read(settings.DATA_DIR).get("DATABASE_URL"):
+        return kept != in_use
+    own = settings.DATA_DIR / "runcard.sqlite3"
+    if not in_use or not own.exists() or own == Path(connection.settings_dict["NAME"]):
+        return False
+    with suppress(sqlite3.Error), closing(sqlite3.connect(own)) as database:
+        return bool(database.execute(f"SELECT 1 FROM {System._meta.db_table}").fetchone())
+    return False
 
 
 def migrate() -> None:

@@ -12,6 +12,7 @@ from plans.actions.backups import writing
 from plans.actions.backups.archive import BackupError, read_header, read_lines, write_archive
 from plans.actions.backups.restoring import restore
 from plans.actions.backups.writing import back_up
+from plans.examples import example_slugs
 from plans.models import Plan, triggers
 from tests.county import HOT_ALS, cell, make_county
 from tests.ops.stored_backup import STORED
@@ -56,6 +57,16 @@ def test_a_restored_installation_has_the_same_rows_and_exports_and_works_on(inst
         back.run("restore", file, "--no-notices")
         assert back.scenario("contents") == original
     assert target.scenario("carry_on") == CARRIED_ON
+
+
+@pytest.mark.process
+@pytest.mark.skipif("sample" not in example_slugs(), reason="the examples' data has been deleted")
+def test_a_county_that_uses_every_feature_restores_row_for_row(install, tmp_path):
+    source, target, file = install(sqlite=True), install(), tmp_path / "sample.jsonl.gz"
+    assert {"plans.Meeting", "plans.Override"} <= set(source.scenario("load_sample"))
+    source.run("backup", file)
+    target.run("restore", file, "--no-notices")
+    assert target.scenario("table_contents") == source.scenario("table_contents")
 
 
 @pytest.mark.process

@@ -6,6 +6,7 @@ from config import settings_file
 from config.environment import SettingError
 from tests.county import PASSWORD
 from tests.ops.browsing import SETUP
+from tests.ops.stored_backup import STORED
 
 
 @pytest.fixture
@@ -39,6 +40,18 @@ def test_a_job_in_the_wrong_folder_says_so(install, tmp_path):
     assert f"This made a new, empty database: {database}" in warning
     assert f"no system in {database}" in installation.refusal("send_notices")
     assert f"nothing to back up in {database}" in installation.refusal("backup", tmp_path / "b")
+
+
+@pytest.mark.process
+def test_a_drill_does_not_turn_the_real_folder_to_its_database(install, seeded, tmp_path):
+    installation = install(seeded)
+    real = installation.env.pop("DATABASE_URL", "")
+    file = installation.folder / "runcard.env"
+    file.parent.mkdir(exist_ok=True)
+    file.write_text(f"DATABASE_URL={real}\n")
+    drill = {"DATABASE_URL": f"sqlite:///{tmp_path / 'drill.sqlite3'}"}
+    assert "left as it is" in installation.run("restore", STORED, "--no-notices", env=drill)
+    assert file.read_text() == f"DATABASE_URL={real}\n"
 
 
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16"])

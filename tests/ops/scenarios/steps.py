@@ -13,6 +13,7 @@ from agencies.models import System, User
 from plans.actions import drafts, imports
 from plans.actions.publishing import withdraw_plan
 from plans.actions.tokens import issue_token
+from plans.examples import load_example
 from plans.exporting import files
 from plans.exporting.exportable import of_plan
 from plans.models import Attachment, AuditEvent, Notice, Plan
@@ -44,6 +45,13 @@ def seed():
     drafts.attach_letter(by=county.staff, proposal=draft, name="letter.bin", content=LETTER)
     _, token = issue_token(by=county.vendor, agency=county.vendor.agency, name="CAD")
     return {"token": token}
+
+
+def load_sample():
+    """The invented county, which uses nearly every table."""
+    call_command("migrate", verbosity=0, skip_checks=True)
+    load_example("sample")
+    return sorted(label for label, model in tables().items() if QuerySet(model).exists())
 
 
 def publish_next():
@@ -96,15 +104,24 @@ def after_restore():
     }
 
 
+def table_contents():
+    return {
+        label: hashlib.sha256(rows_of(model).encode()).hexdigest()
+        for label, model in tables().items()
+    }
+
+
 def contents():
     """Every table and every export of every plan, by digest."""
-    held = {label: rows_of(model).encode() for label, model in tables().items()}
+    held = {}
     for plan in Plan.objects.filter(withdrawn_at=None):
         for format in files.MEDIA_TYPES:
             held[f"{plan.system.slug}: {plan} as {format}"] = files.export(
                 of_plan(plan), format
             ).data
-    return {name: hashlib.sha256(data).hexdigest() for name, data in held.items()}
+    return table_contents() | {
+        name: hashlib.sha256(data).hexdigest() for name, data in held.items()
+    }
 
 
 def carry_on():
