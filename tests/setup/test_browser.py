@@ -62,7 +62,7 @@ def test_a_new_system_from_nothing_to_its_first_plan(browse):
     follow(page, "This system")
     follow(page, "Import the table that you use today")
     table = {"name": "table.csv", "mimeType": "text/csv", "buffer": TABLE}
-    page.locator("[type=file]").set_input_files(table)
+    page.get_by_label("File", exact=True).set_input_files(table)
     press(page, "Read the table")
     for responder in ("Ambulance", "First response"):
         page.get_by_label(responder, exact=True).select_option("Red")

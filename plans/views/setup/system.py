@@ -23,7 +23,10 @@ class Step(NamedTuple):
 
 
 def first_steps(system: System) -> list[Step]:
-    """Return the lists to fill in before a system's first plan, and whether each has entries."""
+    """Return the lists to fill in before a system's first plan, and whether each has entries.
+
+    Offered to programs. The pages show `queries.setting_up.setup_steps`.
+    """
     if system.plans.exists():
         return []
     has_care = system.terms.filter(kind=Term.Kind.CARE).exists()
@@ -42,7 +45,6 @@ def system_settings(request: HttpRequest, member: Membership) -> HttpResponse:
     editor = Editor(system, SystemForm, partial(change_settings, by=member), request.path)
     context = {
         "tab": "setup",
-        "is_new": bool(first_steps(system)),
         "site": settings.RUNCARD_URL,
         "public_path": system.public_plan and reverse("public_plan", args=[system.slug]),
     }
