@@ -23,7 +23,7 @@ _PAIRS = {
         "COLUMN=RESPONDER",
         "a heading, or “column C”, and what it holds: ambulance, first-response, packed, fire "
         "agencies (A/B), each with an optional @zone; or code, protocol, level, number, suffix, "
-        "descriptor, title, zone, units, mode, note or ignore",
+        "descriptor, title, zone, units, mode, cad_plan, target_minutes, note or ignore",
     ),
     "words": (
         "--word",
@@ -31,7 +31,11 @@ _PAIRS = {
         "hot, cold, none, care, extra, referral, condition, first-response, ambulance-unit, "
         "first-response-unit, note or ignore",
     ),
-    "values": ("--value", "CELL=TEXT", "read every response cell with this text as that text"),
+    "values": (
+        "--value",
+        "CELL=TEXT",
+        "read every such cell as that text; skip leaves its rows out",
+    ),
     "modes": ("--mode", "LEVEL=MODE", "hot or cold, where the table gives none; `all` is a level"),
     "zones": ("--read-zone", "NAME=ZONE", "a zone of the system, * for every zone, or + for new"),
     "codes": ("--code", "TEXT=MEANING", "call-type, skip or the code; for a prefix, drop or keep"),
@@ -106,7 +110,7 @@ def _with_flag(question: Question) -> str:
     """Return the question, followed by the flag that answers it."""
     choices = "one of: " + ", ".join(option.lstrip("=") for option in question.options)
     if not question.options:
-        choices = "in words such as 'ALS hot' or '2 ALS ambulance hot, 1 engine cold'"
+        choices = "in words such as 'ALS hot' or '2 ALS ambulance hot, 1 engine cold', or skip"
     if question.suggested:
         choices += f". Suggested: {question.suggested}"
     if question.field == "sheet":

@@ -10,7 +10,9 @@ from textwrap import dedent
 import pytest
 from django.core.management import CommandError, call_command
 
+from agencies.models import User
 from plans.actions.imports import confirm_import, start_import
+from plans.actions.systems import create_system
 from plans.importing.choices import Answers
 from plans.importing.files import read_grid
 from plans.importing.proposal.standalone_plan import stated_rows
@@ -36,6 +38,13 @@ def said(reading, responder="ambulance", zone=None):
         for row in stated_rows(reading)
         if row.responder == responder and zone in (None, row.zone)
     }
+
+
+def new_system():
+    """Return the director of a system that has no plan, words or codes."""
+    user = User.objects.create_user("director@new.example", name="Director")
+    options = {"slug": "new", "name": "New", "time_zone": "America/Chicago", "edition": "v13"}
+    return create_system(director=user, **options)
 
 
 def upload(by, text, **options):

@@ -8,13 +8,14 @@ from plans.actions import decisions, drafts
 from plans.actions.imports import answer_import, confirm_import, discard_import
 from plans.domain.codes import parse_code
 from plans.domain.errors import NotAllowed, OutOfDate, RuncardError
+from plans.domain.layouts.flat import flat_rows
 from plans.domain.responses import Response
 from plans.importing.choices import Answers
 from plans.importing.proposal.preview import preview_import
 from plans.models import Plan
 from plans.queries.draft_content import base_content, proposal_contents
 from tests.county import COLD, COLD_BLS, HOT, HOT_ALS, NOBODY, ahead, cell
-from tests.importing.tables import imported, upload
+from tests.importing.tables import imported, new_system, upload
 
 
 def changes(done):
@@ -160,7 +161,7 @@ def test_our_own_exports_come_back_with_no_changes(county, tmp_path, flags):
     )
 
 
-@pytest.mark.parametrize("slug", ["san-joaquin", "monterey", "jacksonville"])
+@pytest.mark.parametrize("slug", ["san-joaquin", "monterey", "jacksonville", "sample"])
 def test_so_do_the_examples(example, tmp_path, slug):
     county = example(slug)
     for flags in EXPORTS:
@@ -184,3 +185,19 @@ def test_a_standing_rule_that_overrules_the_table_is_pointed_out(county):
     county.publish(county.approved(settings={"standing:urban": True}))
     done = imported(county.staff, "Code,First response\n10D1,Hot\n17A1,Not sent")
     assert ["standing rule" in line and line.endswith("row 3.") for line in done.warnings] == [True]
+
+
+@pytest.mark.parametrize("format", ["csv", "xlsx"])
+def test_an_export_with_levels_units_and_targets_is_the_same_plan_elsewhere(
+    example, tmp_path, format
+):
+    county = example("sample")
+    zones = Answers(zones={"urban": "+", "rural": "+"})
+    done = imported(new_system(), exported(county, tmp_path, "--format", format), answers=zones)
+    plan = Plan.objects.in_force(county.system).content
+    copy = proposal_contents(done.proposal)[1]
+    assert len(plan.optional_keys) == 4
+    for row in flat_rows(plan):
+        found, wanted = copy.resolve(row.code, row.zone)[row.responder], row.answer
+        for part in ("response", "mode", "handed_to", "target_minutes"):
+            assert getattr(found, part) == getattr(wanted, part), (row.code, row.zone, part)

@@ -1,17 +1,9 @@
 from playwright.sync_api import expect
 
-from agencies.models import User
-from plans.actions.systems import create_system
 from plans.domain.codes import parse_code, stored_code
 from plans.models import Plan
 from tests.browsing import PHONE, assert_accessible
-from tests.importing.tables import CASES
-
-
-def new_system():
-    user = User.objects.create_user("director@new.example", name="Director")
-    options = {"slug": "new", "name": "New", "time_zone": "America/Chicago", "edition": "v13"}
-    return create_system(director=user, **options)
+from tests.importing.tables import CASES, new_system
 
 
 def press(page, name):

@@ -6,8 +6,7 @@ from plans.domain.checks import check_content
 from plans.domain.codes import parse_code
 from plans.domain.layouts.flat import flat_rows
 from plans.queries.draft_content import proposal_contents
-from tests.importing.tables import CASES, asked, command, imported, sends
-from tests.importing.test_browser import new_system
+from tests.importing.tables import CASES, asked, command, imported, new_system, sends
 
 AMBULANCE = ("general", "ambulance")
 

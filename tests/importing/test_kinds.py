@@ -185,3 +185,13 @@ def test_a_hand_off_a_remark_and_an_unused_code_are_kept():
         "28C01D": "> than 24 hrs"
     }
     assert [str(code) for code in reading.code_list.unused] == ["26O01"]
+
+
+def test_columns_can_give_cads_name_and_a_target(saved):
+    table = "Code,Ambulance,Set,Goal\n9E1,ALS hot,Box 1,8:30\n26A1,BLS cold,Single,20 min"
+    flags = ["--map=Set=cad_plan", "--map=Goal=target_minutes"]
+    rows = command(saved(table), *flags)[0].values()
+    found = [(row["cad_plan"], row["target_minutes"]) for row in rows]
+    assert found == [("Box 1", "8.5"), ("Single", "20")]
+    with pytest.raises(CommandError, match=r"Row 4.*“Hot” a different target"):
+        command(saved(f"{table}\n10D1,ALS hot,Box 1,9"), *flags)

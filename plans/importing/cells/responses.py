@@ -131,11 +131,13 @@ class Phrases:
         return read_phrase(text, words, agencies, exported=exported)
 
     def _hand_off(self, text: str) -> Phrase:
+        # The referral stays, for a CAD that does not read hand-offs.
+        phrase = read_phrase(text, self._words)
         name, plan = HAND_OFFS[fold(text)]
         # A district adds no words, and the referral says as much.
         if self._words.named_priority(name) or not self._context.district:
-            return Phrase(self._words.hand_off(name, plan))
-        return read_phrase(text, self._words)
+            phrase.priority = self._words.hand_off(name, plan)
+        return phrase
 
     def _name_the_set(self, phrase: Phrase, text: str) -> None:
         """Keep a value such as `Medical + Truck` as CAD's name for the units that it stands for."""

@@ -16,7 +16,7 @@ _FEW = 60
 def ask_role(context: Context, column: Column, new: str = "", suggested: str = "") -> None:
     """Ask whose responses a column holds. `new` are the agencies that its heading may name."""
     options = {AMBULANCE: "The ambulance", FIRST_RESPONSE: "First response"}
-    options |= {role: ROLES[role] for role in ("packed", "units", "mode")}
+    options |= {role: ROLES[role] for role in ("packed", "units", "mode", "cad_plan")}
     options |= {code: code for code in context.known.agencies}
     if new and not headings.is_about_sending(new):
         options[new] = f"Fire agencies, added where new: {new}"

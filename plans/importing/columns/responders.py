@@ -9,7 +9,7 @@ from plans.domain.text import some
 from plans.importing.columns import headings
 from plans.importing.columns.contents import PRIORITIES, Contents
 from plans.importing.columns.doubts import ask_about_unread, ask_role
-from plans.importing.columns.roles import FLAT_FIELDS, RESPONDERS, Layout
+from plans.importing.columns.roles import FLAT_FIELDS, RESPONDERS, ROLES, Layout
 from plans.importing.levels import split_levels
 from plans.importing.result import ASSUMPTION, ERROR, WARNING, Column, Place, Question
 from plans.importing.text import fold
@@ -37,6 +37,9 @@ def find_responders(layout: Layout) -> None:
         ask_about_unread(layout, contents)
     asked = {question.key for question in context.reading.questions}
     unread = [c.name for c in layout.unclaimed() if c.samples and c.key not in asked]
+    if not layout.is_flat:
+        # These roles mean something only where each row is one responder's.
+        unread += [c.name for c in layout.columns if c.role not in (*ROLES, RESPONDERS)]
     if unread and not context.codes_only:
         message = f"These columns are not read: {some(unread, 30)}."
         context.reading.report(WARNING, Place(layout.table.label), message)

@@ -27,6 +27,8 @@ ROLES = {
     "packed": "Ambulance and first response in one cell",
     "units": "The units that go",
     "mode": "Hot or cold, for everyone who goes",
+    "cad_plan": "CAD's name for the response",
+    "target_minutes": "The ambulance's target, in minutes",
     "note": "A note on the response",
     "responder": "Who responds (a row for each)",
 }

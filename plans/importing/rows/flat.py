@@ -1,7 +1,5 @@
 """A table with a row for each code, zone and responder, as Runcard exports it."""
 
-import re
-from collections import defaultdict
 from dataclasses import replace
 
 from plans.domain.codes import shorten
@@ -17,7 +15,7 @@ from plans.importing.columns.headings import standard_responder
 from plans.importing.columns.roles import FLAT_FIELDS, Layout
 from plans.importing.result import ERROR, WARNING, CellValue, Place, Statement
 from plans.importing.rows.coded_row import CodedRow
-from plans.importing.vocabulary import check_name
+from plans.importing.rows.priority_settings import PrioritySettings
 
 _SOURCES = ("", "plan", "override", "standing", "fallback")
 _ABOUT_THE_ROW = ("zone", "responder", "source", "handed_to", "target_minutes")
@@ -33,9 +31,7 @@ class FlatRows:
         roles = (*FLAT_FIELDS, "note", "zone", "responder")
         self.at = {role: at for role in roles if (at := layout.first(role)) is not None}
         self._said = [at for role, at in self.at.items() if role not in _ABOUT_THE_ROW]
-        # What the rows say of their priorities: a hand-off, and a target in each zone.
-        self._hand_offs: dict[str, str] = {}
-        self._targets: dict[str, dict[str, float | None]] = defaultdict(dict)
+        self._settings = PrioritySettings(self.context)
         self._responses: dict[tuple[str, ...], tuple[Response, CellValue]] = {}
         self._standing_fallback: dict[str, Response] = {}
         self._column: int | None = None
@@ -57,7 +53,7 @@ class FlatRows:
                 unlifted = next((value for value in shown if isinstance(value, Response)), response)
                 self.reading.fallback.setdefault(responder, unlifted)
         self._warn_of_edited_fallback_rows()
-        self._set_priority_settings()
+        self._settings.apply()
 
     def _field(self, line: CodedRow, role: str) -> str:
         self._column = self.at.get(role)
@@ -115,39 +111,9 @@ class FlatRows:
 
     def _note_priority_settings(self, line: CodedRow, priority: str, zone: str) -> None:
         if "handed_to" in self.at:
-            plan = self._field(line, "handed_to")
-            if (
-                self._hand_offs.setdefault(priority, plan and check_name(plan, "The plan", 80))
-                != plan
-            ):
-                raise RuncardError(f"Another row hands “{priority}” to something else.")
+            self._settings.note_hand_off(priority, self._field(line, "handed_to"))
         if "target_minutes" in self.at:
-            minutes = _minutes(self._field(line, "target_minutes"))
-            if self._targets[priority].setdefault(zone, minutes) != minutes:
-                raise RuncardError(
-                    f"Another row gives “{priority}” a different target in this zone."
-                )
-
-    def _set_priority_settings(self) -> None:
-        """Give the vocabulary the hand-offs and targets in which the table differs from it."""
-        for priority, plan in self._hand_offs.items():
-            self.words.hand_offs.pop(priority, None)
-            if plan:
-                self.words.hand_offs[priority] = plan
-        for priority, stated in self._targets.items():
-            held = self.words.target_minutes.get(priority, {})
-            now = {zone: held.get(zone, held.get("")) for zone in self.context.names.zones}
-            wanted = now | stated
-            if "" in stated:
-                wanted = {zone: stated.get(zone, stated[""]) for zone in now} or stated
-            if wanted == now:
-                continue
-            by_zone = {zone: minutes for zone, minutes in wanted.items() if minutes}
-            if by_zone == wanted and len(set(by_zone.values())) == 1:
-                by_zone = {"": by_zone.popitem()[1]}
-            self.words.target_minutes.pop(priority, None)
-            if by_zone:
-                self.words.target_minutes[priority] = by_zone
+            self._settings.note_target(priority, zone, self._field(line, "target_minutes"))
 
     def _response(self, line: CodedRow, responder: str) -> Response:
         said = (standard_of(responder), *(line.row.given[at] for at in self._said))
@@ -230,11 +196,3 @@ class FlatRows:
                 "they add no rule. Clear the source to make them count."
             )
             self.reading.report(WARNING, Place(), message)
-
-
-def _minutes(text: str) -> float | None:
-    if not text:
-        return None
-    if not re.fullmatch(r"[0-9]{1,4}(?:\.[0-9]{1,6})?", text) or not float(text):
-        raise RuncardError(f"A target is a number of minutes, not “{shorten(text)}”.")
-    return int(float(text)) if float(text).is_integer() else float(text)

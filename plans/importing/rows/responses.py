@@ -7,6 +7,7 @@ from typing import NamedTuple
 from plans.domain.codes import shorten
 from plans.domain.errors import RuncardError
 from plans.domain.responses import (
+    AMBULANCE,
     FOLLOW,
     NONE,
     STANDARD_RESPONDERS,
@@ -26,7 +27,9 @@ from plans.importing.result import ERROR, WARNING, Column, Place, Question, Stat
 from plans.importing.rows.coded_row import CodedRow
 from plans.importing.rows.joining import Joiner, Part, units_under
 from plans.importing.rows.modes import LeftOut, MissingModes
+from plans.importing.rows.priority_settings import PrioritySettings
 from plans.importing.text import YES_OR_NO, fold, spans, whole_number
+from plans.importing.vocabulary import check_name
 
 
 class _Slot(NamedTuple):
@@ -50,6 +53,11 @@ class RowResponses:
         self._slots: dict[_Slot, list[Column]] = defaultdict(list)
         self._notes = [column.index for column in layout.columns if column.role == "note"]
         self._zone_at, self._responder_at = layout.first("zone"), layout.first("responder")
+        self._cad_plan_at, self._target_at = (
+            layout.first("cad_plan"),
+            layout.first("target_minutes"),
+        )
+        self._settings = PrioritySettings(self.context)
         self._is_wide = layout.is_wide
         self._blank: dict[str, list[int]] = defaultdict(list)
 
@@ -60,6 +68,7 @@ class RowResponses:
         self._find_slots(rows)
         for line, phrases in parsed:
             self._state(line, phrases)
+        self._settings.apply()
         for responder, numbers in self._blank.items():
             message = (
                 f"Nothing is given for {responder_name(responder).lower()} in {spans(numbers)}: "
@@ -251,6 +260,8 @@ class RowResponses:
         whole = self._joiner.join(parts, slot.responder, place)
         if not whole.priority and self._joiner.sends(whole):
             whole = self._with_row_mode(whole, slot, phrases)
+        if (name := row.cell(self._cad_plan_at)) and self._joiner.sends(whole):
+            whole = replace(whole, cad_plan=check_name(name, "The CAD plan", 80))
         if notes := self._notes_for(row, slot, columns):
             whole = replace(whole, note=" ".join(dict.fromkeys(filter(None, [whole.note, *notes]))))
         return whole
@@ -320,7 +331,15 @@ class RowResponses:
             if target.level not in by_level:
                 value = self._value(responder, whole, columns, target, place)
                 by_level[target.level] = Statement(value, place, unsourced=self._is_wide)
+                self._note_target(line.row, slot, value)
             self.context.state(Cell(responder, slot.zone, target), by_level[target.level])
+
+    def _note_target(self, row: Row, slot: _Slot, value: Value) -> None:
+        minutes = row.cell(self._target_at)
+        if not minutes or slot.responder != AMBULANCE or not isinstance(value, Response):
+            return
+        if self.words.mode(value.priority) != NONE:
+            self._settings.note_target(value.priority, slot.zone, minutes)
 
     def _value(
         self,
