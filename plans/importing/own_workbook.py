@@ -1,5 +1,8 @@
 """Runcard's own workbook is read as the flat table that it stands for."""
 
+from collections import defaultdict
+
+from plans.domain.codes import ANY_SUFFIX, match_code
 from plans.domain.layouts.flat import FLAT_COLUMNS, OPTIONAL_COLUMNS
 from plans.domain.layouts.workbook import TABLE
 from plans.domain.layouts.workbook_reading import workbook_as_flat
@@ -12,7 +15,7 @@ from plans.importing.result import ERROR, HEADING, READ, SKIPPED, Place, Reading
 class OwnWorkbook:
     def __init__(self, rows: list[Row], flat: list[tuple[int, list[str]]]) -> None:
         self._rows = rows
-        body = [row_of(rows[index].place, cells) for index, cells in flat]
+        body = [row_of(rows[index].place, cells) for index, cells in _rejoined(flat)]
         width = len(flat[0][1]) if flat else len(FLAT_COLUMNS)
         self.table = Table(TABLE, "", [*FLAT_COLUMNS, *OPTIONAL_COLUMNS][:width], [], [], body)
 
@@ -40,3 +43,21 @@ class OwnWorkbook:
             reading.rows.append(outcome._replace(cells=row.cells))
         reading.columns = []
         reading.findings = [f._replace(place=f.place.at(None)) for f in reading.findings]
+
+
+def _rejoined(flat: list[tuple[int, list[str]]]) -> list[tuple[int, list[str]]]:
+    """Let the bare code speak for its whole determinant, where only wording splits that."""
+    answers: dict[str, dict[str, list[list[str]]]] = defaultdict(lambda: defaultdict(list))
+    for _, (text, _, *answer) in flat:
+        if code := match_code(text.removesuffix(ANY_SUFFIX)):
+            answers[str(code.determinant)][text].append(answer)
+    whole = {
+        bare
+        for bare, by_code in answers.items()
+        if len(by_code) > 1 and bare + ANY_SUFFIX not in by_code
+        if all(each == by_code.get(bare) for each in by_code.values())
+    }
+    return [
+        (index, [code + ANY_SUFFIX if code in whole else code, *rest])
+        for index, (code, *rest) in flat
+    ]

@@ -164,8 +164,10 @@ def test_our_own_exports_come_back_with_no_changes(county, tmp_path, flags):
 @pytest.mark.parametrize("slug", ["san-joaquin", "monterey", "jacksonville", "sample"])
 def test_so_do_the_examples(example, tmp_path, slug):
     county = example(slug)
+    # An import is compared with the last plan, which may be a scheduled one.
+    at = ("--at", ahead(90).isoformat())
     for flags in EXPORTS:
-        done = imported(county.staff, exported(county, tmp_path, *flags))
+        done = imported(county.staff, exported(county, tmp_path, *flags, *at))
         assert (done.proposal, done.warnings) == (None, []), flags
 
 

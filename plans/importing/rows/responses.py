@@ -4,7 +4,7 @@ from collections import defaultdict
 from dataclasses import replace
 from typing import NamedTuple
 
-from plans.domain.codes import shorten
+from plans.domain.codes import ANY_OTHER, shorten
 from plans.domain.errors import RuncardError
 from plans.domain.responses import (
     AMBULANCE,
@@ -318,12 +318,7 @@ class RowResponses:
     ) -> None:
         responder = slot.responder
         if line.is_fallback and responder in STANDARD_RESPONDERS:
-            value = self._value(responder, whole, columns, None, place)
-            if (
-                isinstance(value, Response)
-                and self.reading.fallback.setdefault(responder, value) != value
-            ):
-                raise RuncardError("The table gives two different fallbacks; a plan has one.")
+            self._record_fallback(slot, self._value(responder, whole, columns, None, place))
         by_level: dict[str, Statement] = {}
         for target in line.selector.targets if line.selector else ():
             if slot.levels and target.level not in slot.levels:
@@ -333,6 +328,17 @@ class RowResponses:
                 by_level[target.level] = Statement(value, place, unsourced=self._is_wide)
                 self._note_target(line.row, slot, value)
             self.context.state(Cell(responder, slot.zone, target), by_level[target.level])
+
+    def _record_fallback(self, slot: _Slot, value: Value) -> None:
+        known = self.context.known
+        if self._is_wide and slot.zone in known.standing:
+            shown = known.resolve(ANY_OTHER, slot.zone)[slot.responder]
+            if (shown.source, shown.response) == ("standing", value):
+                # The export shows what the standing rule makes of the fallback.
+                return
+        held = self.reading.fallback
+        if isinstance(value, Response) and held.setdefault(slot.responder, value) != value:
+            raise RuncardError("The table gives two different fallbacks; a plan has one.")
 
     def _note_target(self, row: Row, slot: _Slot, value: Value) -> None:
         minutes = row.cell(self._target_at)
