@@ -136,7 +136,8 @@ def test_wording_is_replaced_only_on_request(county):
 
 def exported(county, tmp_path, *flags):
     path = tmp_path / "export"
-    at = ("--at", ahead(3).isoformat())
+    # An import is compared with the last plan, which may be a scheduled one.
+    at = ("--at", ahead(90).isoformat())
     call_command(
         "export", county.system.slug, *flags, *at, "--output", str(path), stderr=io.StringIO()
     )
@@ -164,10 +165,8 @@ def test_our_own_exports_come_back_with_no_changes(county, tmp_path, flags):
 @pytest.mark.parametrize("slug", ["san-joaquin", "monterey", "jacksonville", "sample"])
 def test_so_do_the_examples(example, tmp_path, slug):
     county = example(slug)
-    # An import is compared with the last plan, which may be a scheduled one.
-    at = ("--at", ahead(90).isoformat())
     for flags in EXPORTS:
-        done = imported(county.staff, exported(county, tmp_path, *flags, *at))
+        done = imported(county.staff, exported(county, tmp_path, *flags))
         assert (done.proposal, done.warnings) == (None, []), flags
 
 
@@ -196,7 +195,7 @@ def test_an_export_with_levels_units_and_targets_is_the_same_plan_elsewhere(
     county = example("sample")
     zones = Answers(zones={"urban": "+", "rural": "+"})
     done = imported(new_system(), exported(county, tmp_path, "--format", format), answers=zones)
-    plan = Plan.objects.in_force(county.system).content
+    plan = base_content(county.system)
     copy = proposal_contents(done.proposal)[1]
     assert len(plan.optional_keys) == 4
     for row in flat_rows(plan):

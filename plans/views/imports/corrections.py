@@ -177,6 +177,7 @@ class Corrections(forms.Form):
             self._undecided[role.name] = column
         if self.preview.upload.kind == Import.Kind.PLAN and column.role in ("ignore", RESPONDERS):
             typed = forms.CharField(label=f"Other fire agencies for {column.name}", max_length=300)
+            typed.widget.attrs["placeholder"] = "Fire agencies"
             agencies = self._add(("agencies", about), typed, answer)
         if len(zones) > 1 and column.role in ("ignore", *RESPONSE_ROLES):
             label, choices = f"Zone of {column.name}", {"": "Every zone", **zones}

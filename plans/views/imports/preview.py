@@ -42,7 +42,7 @@ def preview(request: HttpRequest, member: Membership, number: int) -> HttpRespon
             require_version(upload, request.POST)
             form, status = Corrections(seen, request.POST, step), 400
             if form.is_valid() and _act(request, member, form):
-                return redirect(upload)
+                return redirect(_next_page(form, step))
             messages.error(request, "Nothing was saved or imported. See the marked fields below.")
         except NotAllowed:
             raise
@@ -53,6 +53,15 @@ def preview(request: HttpRequest, member: Membership, number: int) -> HttpRespon
     if step == CHECK:
         context |= _outcome(seen)
     return render(request, "imports/preview.html", context, status=status)
+
+
+def _next_page(form: Corrections, step: str) -> str:
+    """Go on to what is open, unless the person has corrected a screen that asked nothing."""
+    path = form.preview.upload.get_absolute_url()
+    has_asked = any(each.open for each in steps_of(form.reading) if each.name == step)
+    if step == CHECK or has_asked or form.answers() == form.before:
+        return path
+    return f"{path}?step={step}"
 
 
 def _act(request: HttpRequest, member: Membership, form: Corrections) -> bool:
