@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
 
+from plans.domain.checks.bases import basis_of
 from plans.domain.checks.findings import MODE_WORDS as MODE_WORDS
 from plans.domain.checks.findings import Hit, hit_on, short_mode
 from plans.domain.checks.siblings import PATTERN as PATTERN
@@ -159,8 +160,7 @@ def _hot_districts(content: Content, code: Code, answers: Answers) -> Iterator[H
         if own.mode == HOT and _has_own_rule(agency, own):
             message = f"{agency} goes with lights and siren where the ambulance does not."
             # It is the district's practice, so one line says it for every protocol.
-            hit = hit_on("district-hotter", code, agency, message, own, ambulance)
-            yield hit._replace(family=None)
+            yield Hit("district-hotter", code, agency, message, basis_of(own, ambulance))
 
 
 def _is_idle(answer: Answer) -> bool:

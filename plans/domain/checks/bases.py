@@ -5,6 +5,7 @@ It looks like a label only because it began as one: nothing here may use wording
 """
 
 from collections.abc import Iterable
+from functools import lru_cache
 
 from plans.domain.content import canonical_json
 from plans.domain.parts import PARTS
@@ -29,6 +30,8 @@ def basis_of(*answers: Answer) -> str:
     return ";".join(keys)
 
 
+# A plan has thousands of rules, and a few dozen responses.
+@lru_cache(maxsize=1024)
 def value_key(value: Value) -> str:
     """Return the basis of what a rule holds."""
     if not isinstance(value, Response):

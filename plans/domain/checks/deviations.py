@@ -58,6 +58,12 @@ def _has_standard(content: Content, hit: Hit, responses: list[Response]) -> bool
 
 def _is_redundant(content: Content, rule: Rule) -> bool:
     cell = rule.cell
+    # One look rules out nearly every deviation.
+    standard = narrowest(
+        content.rules, FIRST_RESPONSE, cell.zone or content.default_zone, cell.target
+    )
+    if standard and standard.value != rule.value:
+        return False
     if content.beneath(cell) != (rule.value,):
         return False
     # An exception to the district's own broader deviation still does something.

@@ -107,14 +107,19 @@ def _is_own(content: Content, responder: str, answer: Answer) -> bool:
 
 def _usual_if_stronger(content: Content, answer: Answer, siblings: list[Answer]) -> Answer | None:
     """Return the commonest answer that sends more, if at least half of the siblings send more."""
-    counts = Counter(replace(sibling, rule=None, proposal=None) for sibling in siblings)
-    stronger = {other: n for other, n in counts.items() if _is_weaker(answer, other, content)}
-    if stronger and 2 * sum(stronger.values()) >= len(siblings):
-        return max(stronger, key=stronger.__getitem__)
+    alike: dict[object, list[Answer]] = defaultdict(list)
+    for sibling in siblings:
+        alike[sibling.dispatched, sibling.source].append(sibling)
+    stronger = [group for group in alike.values() if _is_weaker(answer, group[0], content)]
+    if stronger and 2 * sum(map(len, stronger)) >= len(siblings):
+        return max(stronger, key=len)[0]
     return None
 
 
 def _is_weaker(answer: Answer, other: Answer, content: Content) -> bool:
     """Compare without extras, which suit one condition: an override code names none."""
-    plain = replace(other, response=replace(other.response, extras=()))
-    return other.is_sent and direction(plain, answer, content) == DOWN
+    if not other.is_sent or other.dispatched == answer.dispatched:
+        return False
+    if other.response.extras:
+        other = replace(other, response=replace(other.response, extras=()))
+    return direction(other, answer, content) == DOWN
