@@ -40,7 +40,7 @@ def announce_publication(
     consequences = _consequences(act, schedule, withdrawn)
     changes = _changes_of(act, plan)
     for responder, readers in _by_responder(act).items():
-        own = _lines_for(responder, changes, plan.content.zones) if responder and issue.base else []
+        own = _lines_for(responder, changes, plan.content.zones)
         body = "\n".join([*titles, *own, *consequences])
         notify(act, readers, subject, body, plan.get_absolute_url())
     _tell_of_moved_ground(act, issue, plan)
@@ -49,12 +49,15 @@ def announce_publication(
 
 
 def announce_withdrawal(act: Act, withdrawn: list[Plan], schedule: Schedule, reason: str) -> None:
+    """Tell everyone. A district and an ambulance provider also read what holds instead."""
     plan = withdrawn[0]
     consequences = _consequences(act, schedule, withdrawn)
     instead = Plan.objects.of(act.system).at(plan.effective_from)
-    changes = diff(plan.content, instead.content) if instead else []
+    changes = None
+    if instead:
+        changes = diff(plan.content, instead.content)
     for responder, readers in _by_responder(act).items():
-        own = _lines_for(responder, changes, plan.content.zones) if responder and instead else []
+        own = _lines_for(responder, changes, plan.content.zones)
         body = "\n".join([reason, *own, *consequences])
         notify(act, readers, f"{plan} is withdrawn", body, plan.get_absolute_url())
 
@@ -72,8 +75,11 @@ def _by_responder(act: Act) -> dict[str, list[Membership]]:
     return readers
 
 
-def _changes_of(act: Act, plan: Plan) -> list[Difference]:
-    """Return the answers that a plan changes. Ending or amending a temporary plan changes its."""
+def _changes_of(act: Act, plan: Plan) -> list[Difference] | None:
+    """Return the answers that a plan changes, or None for a first plan.
+
+    One that ends or amends a temporary plan is compared with that plan.
+    """
     before = plan.base
     earlier = plan.ends_id or plan.original_id
     if earlier:
@@ -81,26 +87,34 @@ def _changes_of(act: Act, plan: Plan) -> list[Difference]:
         issues = same_plan.filter(effective_from__lte=plan.effective_from).exclude(pk=plan.pk)
         stood = issues.filter(Q(withdrawn_at=None) | Q(replaced_by=plan))
         before = stood.order_by("effective_from", "number").last() or before
-    return diff(before.content, plan.content) if before else []
+    if before is None:
+        return None
+    return diff(before.content, plan.content)
 
 
-def _lines_for(responder: str, changes: list[Difference], zones: Mapping[str, str]) -> list[str]:
+def _lines_for(
+    responder: str, changes: list[Difference] | None, zones: Mapping[str, str]
+) -> list[str]:
+    """Return what changes in one responder's column, if there is an earlier plan."""
+    if not responder or changes is None:
+        return []
     name = "the ambulance" if responder == AMBULANCE else responder
     groups = group_differences(each for each in changes if each.responder == responder)
     if not groups:
         return [f"Nothing changes for {name}."]
     lines = [f"What changes for {name}:"]
     for group in groups[:_LINES]:
-        names = ", ".join(zones.get(zone, zone) for zone in group.zones)
-        where = "" if set(group.zones) >= set(zones) else f" in {names}"
-        lines.append(f"{group.label}{where}: {_move(group)}.")
+        where = group.label
+        if not set(group.zones) >= set(zones):
+            where += f" in {', '.join(zones.get(zone, zone) for zone in group.zones)}"
+        lines.append(f"{where}: {_move(group)}.")
     if len(groups) > _LINES:
         lines.append(f"And {len(groups) - _LINES:,} more, on the plan's page.")
     return lines
 
 
 def _move(group: DifferenceGroup) -> str:
-    before, after = (f"{each.response} ({each.mode_words})" for each in (group.before, group.after))
+    before, after = (f"{each.label} ({each.mode_words})" for each in (group.before, group.after))
     return f"{before} becomes {after}"
 
 
@@ -153,7 +167,7 @@ def _tell_of_moved_ground(act: Act, issue: Issue, plan: Plan) -> None:
         ]
         body = (
             f"{plan} changes first response where {agency} deviates: "
-            f"{'; '.join(describe_targets(targets))}. The deviation still holds. "
+            f"{'; '.join(describe_targets(targets, after.code_list))}. The deviation still holds. "
             f"{agency} should keep or drop it."
         )
         subject = f"First response changes beneath a deviation of {agency}"

@@ -39,6 +39,7 @@ from plans.queries.upgrade_worksheet import require_decided
 
 
 def submit(*, by: Membership, proposal: Proposal, seen: str | None = None) -> Proposal:
+    """Hand a draft to the director. Where districts file their plans, a district's is filed."""
     with acting(by, Permission.DRAFT) as act:
         proposal = own(act, proposal)
         require_status(proposal, Status.DRAFT, Status.RETURNED)
@@ -92,7 +93,7 @@ def approve(
         if marked:
             give_title(proposal, kept)
         comment = clean_text(comment, "The comment")
-        digest = proposal.digest(kept) if struck else seen
+        digest = proposal.digest(kept)
         proposal.approval = sign(
             act,
             proposal,
@@ -138,6 +139,7 @@ def return_proposal(
 def reject(
     *, by: Membership, proposal: Proposal, comment: str, seen: str | None = None
 ) -> Proposal:
+    """Refuse a submitted or approved proposal for good."""
     return _send_back(by, proposal, comment, seen, Status.REJECTED)
 
 
@@ -173,7 +175,9 @@ def add_comment(*, by: Membership, proposal: Proposal, text: str, key: str = "")
         comment = proposal.comments.create(key=key, by=act.member, at=act.now, text=text)
         summary = f"Commented on proposal {proposal.number}"
         act.record("proposal.commented", summary, reason=text, proposal=proposal, changes=about)
-        roles = [Role.DIRECTOR] if proposal.submitted_at else []
+        roles = []
+        if proposal.submitted_at:
+            roles.append(Role.DIRECTOR)
         tell_about(act, proposal, "commented on", text, *roles)
         return comment
 
@@ -188,8 +192,9 @@ def set_comment_period(*, by: Membership, proposal: Proposal, closes: date | Non
         if closes and closes < act.now.astimezone(act.system.tz).date():
             raise RuncardError("The closing date has already passed.")
         proposal.comments_close = closes
-        what = f"open through {show_date(closes)}" if closes else "closed"
-        summary = f"Comments on proposal {proposal.number} are {what}"
+        summary = f"Comments on proposal {proposal.number} are closed"
+        if closes:
+            summary = f"Comments on proposal {proposal.number} are open through {show_date(closes)}"
         move(act, proposal, proposal.status, summary)
         act.record("proposal.comment_period", summary, proposal=proposal)
         if closes:
@@ -266,8 +271,10 @@ def _answers_shown(proposal: Proposal, batch: Batch, shown_on: str | None) -> st
                 f"A plan was published or withdrawn after you opened proposal {proposal.number}, "
                 "and it now changes other answers. Nothing was signed. Read it again."
             )
-    if proposal.amends:
-        proposal.amends = beneath if beneath and beneath.is_temporary else None
+    # An amendment remembers the issue that it was signed on. Once that plan is over, it is none.
+    proposal.amends = None
+    if beneath and beneath.is_temporary:
+        proposal.amends = beneath
     return write_signature(signature)
 
 
@@ -291,6 +298,7 @@ def _require_current(act: Act, proposal: Proposal, batch: Batch) -> None:
 
 
 def clean_strikes(batch: Batch, strikes: Mapping[str, str]) -> dict[str, str]:
+    """Return each struck change's reason by key, or refuse strikes that cannot be made."""
     if not strikes:
         return {}
     titles = {change.key: change.title for change in batch.changes}

@@ -34,7 +34,8 @@ def keep_deviations(*, by: Membership, situations: Collection[str]) -> None:
         )
         cells = [moved.rule.cell for moved in picked]
         agencies = sorted({cell.responder for cell in cells})
-        names = "; ".join(describe_targets(cell.target for cell in cells))
+        code_list = base_content(act.system).code_list
+        names = "; ".join(describe_targets((cell.target for cell in cells), code_list))
         act.record(
             "deviation.kept",
             f"Kept the deviation of {', '.join(agencies)} on {names}",

@@ -9,10 +9,10 @@ from typing import Any
 from django.db.models import Max
 
 from agencies.models import Membership
-from agencies.roles import Permission, Role
+from agencies.roles import Permission
 from plans.actions.acting import Act, acting
-from plans.actions.proposal_steps import move, own, require_seen, sign, tell_about
-from plans.actions.titles import drop_automatic_title
+from plans.actions.proposal_rows import record_edit, write_changes
+from plans.actions.proposal_steps import own, require_seen
 from plans.domain.content import Content, canonical_json
 from plans.domain.document import content_to_json
 from plans.domain.drafting.cell_edits import Editor
@@ -30,12 +30,10 @@ from plans.domain.errors import NotAllowed, OutOfDate, RuncardError
 from plans.domain.responses import Value
 from plans.domain.rules import Cell
 from plans.domain.settings import EDITION, get_setting, setting_title
-from plans.models import Assignment, Attachment, Decision, Override, Plan, Proposal, Setting
-from plans.models.changes import stored_form
-from plans.models.proposals import Basis, Source, Status
+from plans.models import Attachment, Plan, Proposal
+from plans.models.proposals import Basis, Source
 from plans.queries.draft_content import (
     base_content,
-    code_lists_of,
     content_beneath,
     proposal_contents,
     with_needed_entries,
@@ -43,8 +41,6 @@ from plans.queries.draft_content import (
 from plans.queries.periods import current_issue
 
 ATTACHMENT_LIMIT = 10 * 1024 * 1024
-# An event lists this many changes in full; the rows' own history always has them all.
-_LISTED = 50
 
 
 def start_proposal(
@@ -62,7 +58,9 @@ def start_proposal(
         system = act.system
         if amends:
             amends = _amendable(act, amends)
-        edition = (amends.content if amends else base_content(system, urgent=urgent)).code_list.name
+            edition = amends.content.code_list.name
+        else:
+            edition = base_content(system, urgent=urgent).code_list.name
         last = system.proposals.aggregate(last=Max("number"))["last"] or 0
         proposal = Proposal(
             system=system,
@@ -229,20 +227,21 @@ def bring_up_to_date(*, by: Membership, proposal: Proposal, urgent: bool | None 
     """Keep what the proposal asks for, and take each "before" from the plan as it is now."""
     with acting(by, Permission.DRAFT) as act:
         proposal = own(act, proposal)
-        urgent = proposal.urgent if urgent is None else urgent
-        was_urgent, proposal.urgent = proposal.urgent, urgent
+        was_urgent = proposal.urgent
+        if urgent is not None:
+            proposal.urgent = urgent
         base = content_beneath(proposal)
         batch = proposal.batch(entry._replace(struck="") for entry in proposal.entries())
-        if not batch.fits_edition_of(base) or (
-            batch.changes_edition and batch.rules_seen != base.rules_digest
-        ):
+        is_stale_upgrade = batch.changes_edition and batch.rules_seen != base.rules_digest
+        if is_stale_upgrade or not batch.fits_edition_of(base):
             raise RuncardError(
                 f"Proposal {proposal.number} cannot be carried across a change of edition. "
                 "Withdraw it and draft it again."
             )
-        if urgent != was_urgent:
-            against = "the plan in force" if urgent else "the last plan scheduled"
-            _edited(act, proposal, f"Now drafted against {against}")
+        if proposal.urgent and not was_urgent:
+            record_edit(act, proposal, "Now drafted against the plan in force")
+        elif was_urgent and not proposal.urgent:
+            record_edit(act, proposal, "Now drafted against the last plan scheduled")
         scheduled = _scheduled_content(proposal, base)
         changes = []
         for change in batch.changes:
@@ -265,6 +264,7 @@ def describe_proposal(
     basis: str = Basis.OTHER,
     seen: str | None = None,
 ) -> Proposal:
+    """Set the title, the reason and the basis. Saving the same ones again resets nothing."""
     with acting(by, Permission.DRAFT) as act:
         proposal = own(act, proposal)
         description = _description(title, rationale, basis)
@@ -273,11 +273,12 @@ def describe_proposal(
                 require_seen(proposal, seen, proposal.digest())
             for name, value in description.items():
                 setattr(proposal, name, value)
-            _edited(act, proposal, "Title, reason or basis edited", details=description)
+            record_edit(act, proposal, "Title, reason or basis edited", details=description)
         return proposal
 
 
 def attach_letter(*, by: Membership, proposal: Proposal, name: str, content: bytes) -> Attachment:
+    """Attach a file, which the approver's signature then covers."""
     with acting(by, Permission.DRAFT) as act:
         proposal = own(act, proposal)
         name = "".join(c for c in PureWindowsPath(name).name if c.isprintable())[-200:] or "letter"
@@ -290,15 +291,16 @@ def attach_letter(*, by: Membership, proposal: Proposal, name: str, content: byt
             name=name, digest=digest, removed=False, defaults={"content": content}
         )
         if is_new:
-            _edited(act, proposal, f"Attached {name}", details={"digest": digest})
+            record_edit(act, proposal, f"Attached {name}", details={"digest": digest})
         return attachment
 
 
 def remove_letter(*, by: Membership, attachment: Attachment) -> None:
+    """Take a file off an open proposal. It stays stored, for the audit log."""
     with acting(by, Permission.DRAFT) as act:
         proposal = own(act, attachment.proposal)
         if proposal.attachments.filter(pk=attachment.pk, removed=False).update(removed=True):
-            _edited(act, proposal, f"Removed {attachment.name}")
+            record_edit(act, proposal, f"Removed {attachment.name}")
 
 
 def _description(title: str, rationale: str, basis: str) -> dict[str, str]:
@@ -357,71 +359,8 @@ def store_changes(
     *,
     keep_strikes: bool = False,
 ) -> Proposal | None:
-    """Write changes into a draft. One whose `after` is its `before` undoes what the draft held.
-
-    A struck change stays struck through every edit but one of that very change.
-    """
-    if not changes:
-        return proposal
-    proposal = proposal or start_proposal(by=act.member)
-    reason = clean_text(reason, "The reason") or f"Drafted in proposal {proposal.number}"
-    by_model: dict[Any, list[tuple[str, str, str]]] = {Setting: [], Assignment: [], Override: []}
-    for c in changes:
-        if isinstance(c, RuleChange):
-            by_model[Override if c.cell.is_override else Assignment].append(stored_form(c))
-        else:
-            by_model[Setting].append(stored_form(c))
-            if c.key == EDITION:
-                code_lists_of(act.system)(c.after)
-                proposal.rules_seen = content_beneath(proposal).rules_digest
-    for model, rows in by_model.items():
-        _write_rows(act, proposal, model, rows, reason, keep_strikes)
-    what = _in_words(next(iter(changes))) if len(changes) == 1 else f"{len(changes):,} changes"
-    listed = [change.to_json() for change in list(changes)[:_LISTED]]
-    drop_automatic_title(proposal)
-    _edited(act, proposal, what, reason=reason, changes=changes, details={"changes": listed})
+    """Write changes into a draft, which is started if there are changes and none is given."""
+    if changes:
+        proposal = proposal or start_proposal(by=act.member)
+        write_changes(act, proposal, changes, reason, keep_strikes=keep_strikes)
     return proposal
-
-
-def _in_words(change: Change) -> str:
-    if change.before == change.after:
-        return f"{change.title}: undone"
-    return f"{change.title}: {change.describe(change.before)} → {change.describe(change.after)}"
-
-
-def _write_rows(
-    act: Act,
-    proposal: Proposal,
-    model: Any,
-    rows: list[tuple[str, str, str]],
-    reason: str,
-    keep_strikes: bool,
-) -> None:
-    held = {row.key: row for row in model.objects.filter(proposal=proposal)} if rows else {}
-    new, changed = [], []
-    for key, before, after in rows:
-        row = held.get(key)
-        if row is not None:
-            row.undone = before == after
-            if not row.undone:
-                row.before, row.after = before, after
-            if not keep_strikes:
-                row.struck = ""
-            changed.append(row)
-        elif before != after:
-            new.append(model(proposal_id=proposal.pk, key=key, before=before, after=after))
-    act.create_all(new, reason)
-    act.update_all(changed, ["before", "after", "undone", "struck"], reason)
-
-
-def _edited(act: Act, proposal: Proposal, what: str, **event: Any) -> None:
-    """Record an edit. After submission it takes the proposal back to draft, approval and all."""
-    status = proposal.status
-    if status in (Status.SUBMITTED, Status.APPROVED):
-        status = Status.DRAFT
-        sign(act, proposal, Decision.Kind.REOPENED, comment=what)
-        tell_about(act, proposal, "reopened", "It must be submitted again.", Role.DIRECTOR)
-    proposal.contributors = sorted({*proposal.contributors, act.member.user_id})
-    move(act, proposal, status, what)
-    summary = f"Edited proposal {proposal.number}: {what}"
-    act.record("proposal.edited", summary, proposal=proposal, **event)

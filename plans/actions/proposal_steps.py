@@ -53,6 +53,7 @@ def sign(
     digest: str = "",
     self_approved: bool = False,
 ) -> Decision:
+    """Record a step in the proposal's life, with the person's name and role as they are now."""
     return Decision.objects.create(
         proposal=proposal,
         kind=kind,
@@ -81,10 +82,12 @@ def move(act: Act, proposal: Proposal, status: str, reason: str) -> None:
 
 
 def set_strikes(act: Act, proposal: Proposal, strikes: Mapping[str, str], reason: str) -> None:
+    """Make exactly the changes with these keys struck, each with its reason."""
     for model in (Setting, Assignment, Override):
         rows = model.objects.filter(proposal=proposal)
-        candidates = rows if strikes else rows.exclude(struck="")
-        changed = [row for row in candidates if row.struck != strikes.get(row.key, "")]
+        if not strikes:
+            rows = rows.exclude(struck="")
+        changed = [row for row in rows if row.struck != strikes.get(row.key, "")]
         for row in changed:
             row.struck = strikes.get(row.key, "")
         act.update_all(changed, ["struck"], reason)

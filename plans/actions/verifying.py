@@ -11,6 +11,7 @@ from datetime import date, datetime
 from typing import Any
 
 from django.db.models import Q
+from django.template.defaultfilters import pluralize
 
 from agencies.models import System
 from plans.domain.content import digest_of
@@ -60,7 +61,9 @@ def verify(heads: Collection[str] = ()) -> Report:
             owners.update(rows.order_by().values_list("system_id", flat=True).distinct())
         for system in sorted(owners):
             name, chain = slugs.get(system, f"system {system}"), Chain()
-            problems = [] if system in slugs else ["The system itself was removed."]
+            problems = []
+            if system not in slugs:
+                problems.append("The system itself was removed.")
             try:
                 problems += _walk(system, chain, heads)
                 problems += _check_plans(system, slugs.get(system), chain)
@@ -72,7 +75,7 @@ def verify(heads: Collection[str] = ()) -> Report:
             if not problems:
                 plans = sum(action == PUBLISHED for action, _ in chain.about)
                 report.sound.append(
-                    f"{name}: {plans} plan{'' if plans == 1 else 's'} and {chain.events} events "
+                    f"{name}: {plans} plan{pluralize(plans)} and {chain.events} events "
                     f"are intact. The chain's head is {chain.head}"
                 )
         report.missing_triggers = triggers.missing()
@@ -127,7 +130,9 @@ def _check_signed_answers(system: int, chain: Chain) -> Iterator[str]:
 
 
 def _events(first: int, last: int) -> str:
-    return f"Event {first} was" if first == last else f"Events {first} to {last} were"
+    if first == last:
+        return f"Event {first} was"
+    return f"Events {first} to {last} were"
 
 
 def _matches_digest(event: AuditEvent) -> bool:

@@ -39,6 +39,12 @@ class Period(NamedTuple, Generic[P]):
         return self.ends is None or self.ends > now
 
 
+def plan_name(plan: Dated) -> str:
+    if plan.effective_until:
+        return f"Temporary plan {plan.number}"
+    return f"Plan {plan.number}"
+
+
 def precedence(plan: Dated) -> tuple[datetime, bool, int]:
     """Return a sort key: the later start wins, then a temporary plan, then the later number."""
     return (plan.effective_from, plan.effective_until is not None, plan.number)

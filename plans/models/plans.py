@@ -14,6 +14,7 @@ from agencies.models import Membership, System
 from plans.domain.content import Content, digest_of
 from plans.domain.document import PlanDocument, read_document
 from plans.domain.errors import NoPlanError, RuncardError
+from plans.domain.timeline import plan_name
 from plans.domain.times import show_instant
 from plans.models.proposals import Proposal
 
@@ -113,7 +114,7 @@ class Plan(models.Model):
         ]
 
     def __str__(self) -> str:
-        return f"{'Temporary plan' if self.is_temporary else 'Plan'} {self.number}"
+        return plan_name(self)
 
     def get_absolute_url(self) -> str:
         return reverse("plan", args=[self.system.slug, self.number])
@@ -136,8 +137,9 @@ class Plan(models.Model):
 
     def next_review(self) -> date:
         """Return the review date, as the latest periodic review has moved it."""
-        review = self.reviews.last()
-        return review.next_review if review else self.review_date
+        if review := self.reviews.last():
+            return review.next_review
+        return self.review_date
 
 
 def read_plans(plans: Iterable[Plan]) -> list[PlanDocument]:
@@ -172,8 +174,9 @@ class PlanNumbering(models.Model):
 def next_plan_number(system: System) -> int:
     """Return the number that the system's next plan gets."""
     last = Plan.objects.of(system).aggregate(last=Max("number"))["last"] or 0
-    numbering = PlanNumbering.objects.filter(system=system).first()
-    return max(last + 1, numbering.next_number if numbering else 1)
+    if numbering := PlanNumbering.objects.filter(system=system).first():
+        return max(last + 1, numbering.next_number)
+    return last + 1
 
 
 class PeriodicReview(models.Model):

@@ -129,7 +129,9 @@ class Proposal(models.Model):
         constraints = [models.UniqueConstraint(fields=["system", "number"], name="proposal_unique")]
 
     def __str__(self) -> str:
-        return f"Proposal {self.number}: {self.title}" if self.title else f"Proposal {self.number}"
+        if self.title:
+            return f"Proposal {self.number}: {self.title}"
+        return f"Proposal {self.number}"
 
     def get_absolute_url(self) -> str:
         return reverse("proposal", args=[self.system.slug, self.number])
@@ -151,28 +153,33 @@ class Proposal(models.Model):
         return load_entries([self])[self.pk]
 
     def batch(self, entries: Iterable[Entry] | None = None) -> Batch:
-        entries = self.entries() if entries is None else entries
+        """Return the changes that are not struck."""
+        if entries is None:
+            entries = self.entries()
         changes = [entry.change for entry in entries if not entry.struck]
         return Batch(
             self.number, self.edition.name, changes, self.rules_seen, self.read_additions()
         )
 
     def read_additions(self) -> Content | None:
-        return _read_additions(self.additions) if self.additions else None
+        if not self.additions:
+            return None
+        return _read_additions(self.additions)
 
     def digest(self, batch: Batch | None = None) -> str:
         """Return the SHA-256 of all that an approver signs, or of the changes in `batch` alone.
 
         It hashes the rows' stored text, so that later code cannot void a signature.
         """
-        keys = None if batch is None else {change.key for change in batch.changes}
-        changes = []
+        changes: list[tuple[str, str, str]] = []
         for model in (Setting, Assignment, Override):
             rows = model.objects.filter(proposal=self, undone=False)
-            for key, before, after, struck in rows.values_list("key", "before", "after", "struck"):
-                is_signed = not struck if keys is None else key in keys
-                if is_signed:
-                    changes.append((key, before, after))
+            if batch is None:
+                rows = rows.filter(struck="")
+            changes += rows.values_list("key", "before", "after")
+        if batch is not None:
+            keys = {change.key for change in batch.changes}
+            changes = [change for change in changes if change[0] in keys]
         attached = self.attachments.filter(removed=False).order_by("pk")
         content = {
             "system": self.system.slug,

@@ -47,8 +47,9 @@ def code_lists_of(system: System) -> CodeLists:
 def base_plan(system: System, *, urgent: bool = False) -> Plan | None:
     """Return the last regular plan, even if scheduled; for urgent work, the one that holds now."""
     regular = Plan.objects.of(system).live().regular()
-    holding = regular.at(timezone.now()) if urgent else None
-    return holding or regular.order_by("-effective_from", "-number").first()
+    if urgent and (holding := regular.at(timezone.now())):
+        return holding
+    return regular.order_by("-effective_from", "-number").first()
 
 
 def base_content(system: System, *, urgent: bool = False) -> Content:
@@ -58,8 +59,9 @@ def base_content(system: System, *, urgent: bool = False) -> Content:
 
 def plan_beneath(proposal: Proposal) -> Plan | None:
     """Return the plan that an open proposal is drafted against."""
-    amended = current_issue(proposal.amends, timezone.now()) if proposal.amends else None
-    return amended or base_plan(proposal.system, urgent=proposal.urgent)
+    if proposal.amends and (amended := current_issue(proposal.amends, timezone.now())):
+        return amended
+    return base_plan(proposal.system, urgent=proposal.urgent)
 
 
 def content_beneath(proposal: Proposal) -> Content:
@@ -80,8 +82,7 @@ def _content_of(system: System, plan: Plan | None) -> Content:
 def brought_up_to_date(system: System, published: Content | None) -> Content:
     """Return a plan with today's lists. What it still names stays, even if retired."""
     old = published or Content(zones={}, default_zone="")
-    edition = system.editions.get(name=old.code_list.name) if published else system.editions.first()
-    codes = edition.code_list() if edition else CodeList()
+    codes = _todays_code_list(system, published)
     in_use = entries_in_use(old)
     retired_call_types = {
         code: text
@@ -94,6 +95,15 @@ def brought_up_to_date(system: System, published: Content | None) -> Content:
     if new == old:
         return old
     return shared(new)
+
+
+def _todays_code_list(system: System, published: Content | None) -> CodeList:
+    """Return the code list of a plan's edition; before any plan, that of the first edition."""
+    if published:
+        return system.editions.get(name=published.code_list.name).code_list()
+    if edition := system.editions.first():
+        return edition.code_list()
+    return CodeList()
 
 
 def _with_todays_lists(system: System, old: Content, kept: Collection[EntryKey]) -> Content:

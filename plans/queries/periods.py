@@ -29,7 +29,9 @@ def current_issue(plan: Plan, now: datetime) -> Plan | None:
     at_once = [period for period in left if period.starts <= now + AT_ONCE]
     if at_once:
         return at_once[-1].plan
-    return left[0].plan if left else None
+    if left:
+        return left[0].plan
+    return None
 
 
 def has_begun(issue: Plan, now: datetime) -> bool:

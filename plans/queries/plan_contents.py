@@ -98,10 +98,13 @@ def with_proposals(system: System, start: Content, issue: Issue) -> Content:
     todays = code_lists_of(system)
 
     def code_list(name: str) -> CodeList:
-        own = issue.repeats.content.code_list if issue.repeats else None
-        return own if own and own.name == name else todays(name)
+        if issue.repeats and issue.repeats.content.code_list.name == name:
+            return issue.repeats.content.code_list
+        return todays(name)
 
-    batches = issue.batches if issue.until is None else _layered(issue)
+    batches = issue.batches
+    if issue.until:
+        batches = _layered(issue)
     for batch in batches:
         start = with_additions(start, batch.additions)
     needed = entries_needed(change for batch in batches for change in batch.changes)
@@ -133,5 +136,6 @@ def _layered(issue: Issue) -> list[Batch]:
 
 def regular_beneath(proposal: Proposal) -> Content | None:
     """Return the regular plan that was beneath the temporary plan that a proposal amends."""
-    base = proposal.amends.base if proposal.amends else None
-    return base.content if base else None
+    if proposal.amends and proposal.amends.base:
+        return proposal.amends.base.content
+    return None

@@ -42,20 +42,36 @@ class Issue:
     def content(self) -> Content:
         if self.built:
             return self.built
-        return self.plan.content if self.plan else Content()
+        if self.plan:
+            return self.plan.content
+        return Content()
+
+    @property
+    def base_plan(self) -> Plan | None:
+        """Return the stored plan that it was built on, if that is stored."""
+        if self.plan:
+            return self.plan.base
+        if self.base:
+            return self.base.plan
+        return None
 
     @property
     def base_content(self) -> Content:
         """Return the content of the plan that it was built on."""
-        base = self.plan.base if self.plan else self.base
-        return base.content if base else Content()
+        if self.plan and self.plan.base:
+            return self.plan.base.content
+        if self.plan is None and self.base:
+            return self.base.content
+        return Content()
 
     @property
     def original(self) -> int | None:
         """Return the primary key of the first plan that was published with these proposals."""
         if self.plan:
             return self.plan.original_key
-        return self.repeats.original if self.repeats else None
+        if self.repeats:
+            return self.repeats.original
+        return None
 
     def stands_on(self, base: "Issue | None") -> bool:
         """Tell whether it was built on `base`, or on a plan that `base` only repeats."""

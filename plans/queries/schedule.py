@@ -18,7 +18,6 @@ from plans.domain.drafting.list_edits import ListEdit
 from plans.domain.drafting.validation import check_structure
 from plans.domain.errors import RuncardError
 from plans.domain.signing.check import Departure, Kind, Takeover
-from plans.domain.signing.signatures import Signature
 from plans.domain.times import show_instant
 from plans.models import Plan, Proposal
 from plans.queries import plan_contents
@@ -31,6 +30,7 @@ from plans.queries.plan_issues import (
     TemporaryOverlapError,
     digest_of_stops,
 )
+from plans.queries.plan_signatures import own_signatures, signatures_beneath
 from plans.queries.signed_answers import SignatureReader
 
 
@@ -83,13 +83,16 @@ class Schedule:
     def _published_now(self) -> set[int]:
         if self.new is None:
             return set()
-        carried = self.new.repeats.proposals if self.new.repeats else []
-        return {proposal.number for proposal in self.new.proposals if proposal not in carried}
+        numbers = {proposal.number for proposal in self.new.proposals}
+        if self.new.repeats:
+            numbers -= {proposal.number for proposal in self.new.repeats.proposals}
+        return numbers
 
     def _when(self, instant: datetime) -> str:
         return show_instant(instant, self.system.tz)
 
     def _settle(self, sign: str) -> None:
+        """Raise the stops, unless `sign` is the director's signature for exactly these."""
         if not self._stops:
             return
         if sign == digest_of_stops(self._stops):
@@ -106,25 +109,35 @@ class Schedule:
     # Regular plans
 
     def _chain(self, issue: Issue) -> None:
-        base = self._regular[-1] if self._regular else None
-        loses_proposal = any(proposal in self._leave_out for proposal in issue.proposals)
+        """Put the next regular plan on the one before, reissuing it where that has changed."""
+        base = _last_started(self._regular, issue.starts)
         if issue is self.new:
             self._build(issue, base, self._start_of_new(issue, base))
-        elif (
-            issue.plan and issue.starts > self.now and (loses_proposal or not issue.stands_on(base))
-        ):
-            old, issue = issue.plan, self._repeat(issue, issue.starts)
-            issue.proposals = [each for each in issue.proposals if each not in self._leave_out]
-            beneath = base.content if base else brought_up_to_date(self.system, None)
-            urgent = self.new if self.new in self._regular else None
-            start = plan_contents.start_of_reissue(beneath, old.content, urgent, self._gone)
-            self._build(issue, base, start)
-            self.replaced[old] = issue
+        elif issue.plan and self._needs_reissue(issue, base):
+            reissue = self._reissue(issue, base)
+            self.replaced[issue.plan] = reissue
+            issue = reissue
         else:
             issue.base = base
         self._regular.append(issue)
 
+    def _needs_reissue(self, issue: Issue, base: Issue | None) -> bool:
+        if issue.starts <= self.now:
+            return False
+        loses_proposal = any(proposal in self._leave_out for proposal in issue.proposals)
+        return loses_proposal or not issue.stands_on(base)
+
+    def _reissue(self, old: Issue, base: Issue | None) -> Issue:
+        issue = self._repeat(old, old.starts)
+        issue.proposals = [each for each in old.proposals if each not in self._leave_out]
+        beneath = base.content if base else brought_up_to_date(self.system, None)
+        urgent = next((each for each in self._regular if each is self.new), None)
+        start = plan_contents.start_of_reissue(beneath, old.content, urgent, self._gone)
+        self._build(issue, base, start)
+        return issue
+
     def _start_of_new(self, issue: Issue, base: Issue | None) -> Content:
+        """Return the new plan before its proposals: its base, with the list edits that it takes."""
         if base is None:
             return brought_up_to_date(self.system, None)
         if issue.repeats:
@@ -172,6 +185,7 @@ class Schedule:
         return terms
 
     def _span(self, issues: list[Issue]) -> tuple[datetime, datetime]:
+        """Return when a temporary plan starts, and when it ends or a regular plan ends it."""
         last = self._terms(issues)[-1]
         cuts = [each.starts for each in self._regular if each.ends and each.ends == last.original]
         return issues[0].starts, min(end for end in (last.until, *cuts) if end)
@@ -181,8 +195,7 @@ class Schedule:
         terms = self._terms(issues)
         starts, ends = self._span(issues)
         waiting = {each.starts: each for each in issues if each.plan and each.starts > self.now}
-        turns = {each.starts for each in [*terms, *self._regular] if starts <= each.starts < ends}
-        for instant in sorted(turn for turn in turns if turn > self.now):
+        for instant in self._turns(terms, starts, ends):
             base = _last_started(self._regular, instant)
             asked = _last_started(terms, instant)
             if base is None or asked is None:
@@ -190,16 +203,25 @@ class Schedule:
             held = waiting.pop(instant, None)
             if held and asked is not self.new and held.stands_on(base):
                 continue
-            if asked is self.new and instant == asked.starts:
-                issue = asked
-                self._build(issue, base, self._start_of_new(issue, base), since=starts)
-            else:
-                issue = self._repeat(asked, instant)
-                start = plan_contents.start_of_temporary(base.content, asked)
-                self._build(issue, base, start, since=starts)
+            issue = self._lay_over(asked, base, instant, since=starts)
             if held and held.plan:
                 self.replaced[held.plan] = issue
         self.replaced.update({issue.plan: None for issue in waiting.values() if issue.plan})
+
+    def _turns(self, terms: list[Issue], starts: datetime, ends: datetime) -> list[datetime]:
+        """Return the coming instants at which a temporary plan or the plan beneath it changes."""
+        instants = {each.starts for each in [*terms, *self._regular]}
+        return sorted(each for each in instants if starts <= each < ends and each > self.now)
+
+    def _lay_over(self, asked: Issue, base: Issue, instant: datetime, since: datetime) -> Issue:
+        """Return a temporary plan's issue on a regular plan, from this instant."""
+        if asked is self.new and instant == asked.starts:
+            issue, start = asked, self._start_of_new(asked, base)
+        else:
+            issue = self._repeat(asked, instant)
+            start = plan_contents.start_of_temporary(base.content, asked)
+        self._build(issue, base, start, since)
+        return issue
 
     # Building and checking an issue
 
@@ -216,13 +238,13 @@ class Schedule:
         issue.built = plan_contents.with_proposals(self.system, start, issue)
         self._check_structure(issue)
         self.issues.append(issue)
-        own = self._own_signatures(issue)
+        signed_now = self._new_proposals if issue is self.new else set()
         takeover = Takeover(
             before=start,
             after=issue.built,
             changes=[change for batch in issue.batches for change in batch.changes],
-            own=own,
-            beneath=self._signatures_beneath(issue, since),
+            own=own_signatures(self._reader, issue, signed_now),
+            beneath=signatures_beneath(self._reader, issue, self._regular, since),
             published=self._as_published(issue),
             new_proposals=self._new_proposals,
         )
@@ -239,6 +261,7 @@ class Schedule:
             raise StopError.of([stop]) from None
 
     def _note(self, issue: Issue, departures: list[Departure]) -> None:
+        """Keep an issue's departures as a stop, but for those that `temporary_wins` signs."""
         if self.temporary_wins and self._carries_on(issue):
             holding = [each for each in departures if each.kind != Kind.NOT_AS_SIGNED]
             departures = [each for each in departures if each.kind == Kind.NOT_AS_SIGNED]
@@ -247,43 +270,16 @@ class Schedule:
         if departures:
             self._stops.append(Stop(issue, self._lead(issue), departures))
 
-    def _own_signatures(self, issue: Issue) -> list[Signature]:
-        signatures = self._reader.at_stops(issue.original)
-        for proposal in issue.proposals:
-            signature = self._reader.of_proposal(proposal)
-            # An amendment's first issue must give exactly the answers that were signed.
-            is_first_issue = issue is self.new and proposal.number in self._new_proposals
-            if issue.until and not is_first_issue:
-                signature = replace(signature, regular=plan_contents.regular_beneath(proposal))
-            signatures.append(signature)
-        return sorted(signatures, key=lambda signature: signature.sequence)
-
-    def _signatures_beneath(self, issue: Issue, since: datetime | None) -> list[Signature]:
-        """Return the signatures in earlier plans that may be later than the issue's own.
-
-        A temporary plan is meant to set aside whatever held when it began.
-        """
-        if not issue.proposals:
-            return []
-        oldest = min(proposal.approval_id or 0 for proposal in issue.proposals)
-        signatures = []
-        for earlier in self._regular:
-            if earlier.starts > issue.starts or (since and earlier.starts < since):
-                continue
-            signatures += self._reader.at_stops(earlier.original)
-            newer = [each for each in earlier.proposals if (each.approval_id or 0) > oldest]
-            signatures += map(self._reader.of_proposal, newer)
-        edition = issue.content.code_list.name
-        same_edition = [signature for signature in signatures if signature.edition == edition]
-        return sorted(same_edition, key=lambda signature: signature.sequence)
-
     def _as_published(self, issue: Issue) -> tuple[Content, Content] | None:
         """Return the base and content of the stored issue that would have held in its place."""
         same_plan = [each for each in self._kept if each.original == issue.original]
         held = _last_started(same_plan, issue.starts)
-        return (held.base_content, held.content) if held else None
+        if held is None:
+            return None
+        return held.base_content, held.content
 
     def _lead(self, issue: Issue, *, blocked: bool = False) -> str:
+        """Return a stop's first sentence. `blocked` says that no signature can settle it."""
         when = self._when(issue.starts)
         if issue is self.new:
             return "These proposals cannot be published as they are."
@@ -294,7 +290,7 @@ class Schedule:
                 f"From {when} the temporary plan would hide a change of the regular plan, or give "
                 "way to one. Say which holds, or end it early."
             )
-        old = issue.repeats.plan if issue.repeats else None
+        old = issue.repeats and issue.repeats.plan
         lead = f"{old}, scheduled for {when}, cannot be reissued as it was signed."
         if blocked:
             return f"{lead} Withdraw it, and propose again what it should still change."

@@ -92,8 +92,9 @@ class SignatureReader:
         if approved is None:
             raise RuncardError(f"The audit log holds no approval of proposal {proposal.number}.")
         regular = self._regular_plans_before(approved)
-        holding = in_force(regular, approved.at) if proposal.urgent else None
-        beneath = holding or max(regular, key=precedence, default=None)
+        beneath = max(regular, key=precedence, default=None)
+        if proposal.urgent:
+            beneath = in_force(regular, approved.at) or beneath
         signature = signature_on(beneath, proposal, proposal.batch())
         return replace(signature, sequence=approved.sequence)
 

@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 
 from plans.domain.content import Content
+from plans.domain.drafting.changes import rule_value
 from plans.domain.responses import FIRST_RESPONSE, FOLLOW, Response, Value
 from plans.domain.rules import EVERY_ZONE, Cell, FirstResponseTargets, Rule, narrowest
 from plans.domain.targets import Target, chain
@@ -33,15 +34,17 @@ class Editor:
         current = self._rules.get(cell)
         if current and current.value == value and value != FOLLOW:
             return
-        self._put(cell, value if value and self._is_needed(cell, value) else None)
+        if value and not self._is_needed(cell, value):
+            value = None
+        self._put(cell, value)
 
     def edits(self) -> dict[Cell, Value | None]:
         """Return what each cell holds now, where that differs from the draft."""
         found = {}
         for cell in self._touched:
-            was, now = self._draft.rules.get(cell), self._rules.get(cell)
-            value = now.value if now else None
-            if value != (was.value if was else None):
+            rule = self._rules.get(cell)
+            value = rule.value if rule else None
+            if value != rule_value(self._draft, cell):
                 found[cell] = value
         return found
 
@@ -54,6 +57,7 @@ class Editor:
             self._touched.add(cell)
 
     def _is_needed(self, cell: Cell, value: Value) -> bool:
+        """Tell whether the cell needs a rule of its own to say this."""
         published = self._base.rules.get(cell)
         # An assignment that the plan has stays one; and typing the old value back is an undo.
         if published and (not cell.is_override or published.value == value):

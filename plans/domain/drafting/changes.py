@@ -248,9 +248,9 @@ def changes_between(old: Content, new: Content) -> list[Change]:
             found.append(SettingChange(name, before, after))
     rules = [RuleChange(c, rule.value, None) for c, rule in old.rules.items() if c not in new.rules]
     for cell, rule in new.rules.items():
-        was = old.rules.get(cell)
-        if was is None or was.value != rule.value:
-            rules.append(RuleChange(cell, was.value if was else None, rule.value))
+        was = rule_value(old, cell)
+        if was != rule.value:
+            rules.append(RuleChange(cell, was, rule.value))
     return found + in_order(rules)
 
 

@@ -16,7 +16,10 @@ _written = lru_cache(maxsize=4096)(repr)
 
 
 def _scope(target: Target) -> Target:
-    return target if target.suffix is None else chain(target)[1]
+    """Return the target without its suffix."""
+    if target.suffix is None:
+        return target
+    return chain(target)[1]
 
 
 class Snapshots:

@@ -36,14 +36,20 @@ def stated(content: Content, cell: Cell) -> Response | None:
     rule = narrowest(content.rules, cell.responder, cell.zone, cell.target)
     if rule and isinstance(rule.value, Response):
         return rule.value
-    return stated(content, cell._replace(responder=FIRST_RESPONSE)) if cell.is_override else None
+    if cell.is_override:
+        return stated(content, cell._replace(responder=FIRST_RESPONSE))
+    return None
 
 
 def starting_point(content: Content, cell: Cell) -> Response | None:
     """Return the response that an edit alters. A new default starts from nothing."""
-    fallback = content.fallback.get(standard_of(cell.responder)) if cell.target.code else None
+    if response := stated(content, cell):
+        return response
+    fallback = content.fallback.get(standard_of(cell.responder))
+    if fallback is None or cell.target.code is None:
+        return None
     # The fallback's note is about the fallback, and does not belong on a rule.
-    return stated(content, cell) or (fallback and replace(fallback, note=""))
+    return replace(fallback, note="")
 
 
 def with_parts(content: Content, old: Response | None, parts: Parts) -> Response:
@@ -102,7 +108,9 @@ class RowEdit:
         for target in (*self.targets, *self._rules_for_the_rest(content)):
             cells = (Cell(self.responder, zone, target) for zone in self.zones or content.zones)
             by_zone = {cell: self._value(content, cell) for cell in cells}
-            found.update(by_zone if self.zones else self._for_every_zone(content, target, by_zone))
+            if not self.zones:
+                by_zone = self._for_every_zone(content, target, by_zone)
+            found.update(by_zone)
         return found
 
     def _for_every_zone(

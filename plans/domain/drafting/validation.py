@@ -38,6 +38,7 @@ _UNWRITABLE = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]"
 
 
 def clean_text(text: str, what: str, *, limit: int = TEXT_LIMIT, required: bool = False) -> str:
+    """Return typed text as it is stored, or refuse it. `what` names it in the error."""
     text = text.replace("\r\n", "\n").replace("\r", "\n").strip()
     if required and not text:
         raise RuncardError(f"{what} is needed.")
@@ -145,8 +146,9 @@ def clean_setting(content: Content, name: str, value: Any) -> Any:
     """Return a setting's value as it is stored. Responses, units and a policy may be objects."""
     _check_known("setting", [name], setting_names(content))
     kind, _, which = name.partition(":")
-    clean = _SETTING_CLEANERS.get(kind)
-    return clean(content, which, value) if clean else value
+    if kind in _SETTING_CLEANERS:
+        return _SETTING_CLEANERS[kind](content, which, value)
+    return value
 
 
 def _clean_policy(content: Content, which: str, value: Any) -> Any:
@@ -177,7 +179,9 @@ def _clean_mode(content: Content, which: str, mode: Any) -> Any:
 
 
 def _clean_standing_units(content: Content, zone: str, value: Any) -> Any:
-    given = parse_units(value) if isinstance(value, str) else value or ()
+    given = value or ()
+    if isinstance(given, str):
+        given = parse_units(given)
     units = [each if isinstance(each, Unit) else Unit.from_json(each) for each in given]
     _check_units(content, units, FIRST_RESPONSE)
     if any(unit.mode for unit in units):
@@ -209,14 +213,16 @@ def _clean_minutes(value: Any) -> float:
             f"above 0 and up to {LONGEST_TARGET:,}."
         )
     # 8 and 8.0 must be stored, and so signed, alike.
-    return int(minutes) if minutes == int(minutes) else minutes
+    if minutes == int(minutes):
+        return int(minutes)
+    return minutes
 
 
 _SETTING_CLEANERS: dict[str, Callable[[Content, str, Any], Any]] = {
     POLICY: _clean_policy,
     DEFAULT_ZONE: _clean_default_zone,
     "fallback": _clean_fallback,
-    "standing": lambda content, zone, value: True if value else None,
+    "standing": lambda content, zone, value: bool(value) or None,
     STANDING_UNITS: _clean_standing_units,
     "priority": _clean_mode,
     HANDED_TO: lambda content, name, value: clean_hand_off(value),

@@ -27,6 +27,8 @@ from plans.domain.signing.signatures import (
 
 
 class Kind(StrEnum):
+    """How a place departs from what was signed."""
+
     NOT_AS_SIGNED = "not-as-signed"
     REPLACES_ANOTHER = "replaces-another"
     UNDOES_A_LATER_ONE = "undoes-a-later-one"
@@ -66,6 +68,7 @@ class Takeover:
     new_proposals: Collection[int] = ()
 
     def departures(self) -> list[Departure]:
+        """Return each place where the takeover would not keep to what was signed."""
         found = []
         for place, actual in self._moves():
             departure = self._judge(place, actual)
@@ -74,6 +77,7 @@ class Takeover:
         return found
 
     def _moves(self) -> Iterator[tuple[Place, Move]]:
+        """Yield what happens to each setting and answer that the plan's changes can reach."""
         for name in dict.fromkeys(name for each in self.own for name in each.settings):
             yield name, Move(value_at(self.before, name), value_at(self.after, name))
         signatures = [*self.own, *self.beneath]
@@ -82,13 +86,11 @@ class Takeover:
             yield place, Move(Sent.of(was), Sent.of(will_be))
 
     def _judge(self, place: Place, actual: Move) -> Departure | None:
+        """Return how what happens at one place departs from its signatures, if it does."""
         own = _signed_at(self.own, place)
         changes = actual.before != actual.after
         if not own:
-            is_first_answer = (
-                isinstance(actual.before, Sent) and actual.before.response == UNDECIDED
-            )
-            if changes and not is_first_answer:
+            if changes and not _is_undecided(actual.before):
                 return Departure(place, Kind.UNSIGNED, actual)
             return None
         last = own[-1]
@@ -123,6 +125,10 @@ class Takeover:
         if any(each.signature.proposal in self.new_proposals for each in signed):
             return False
         return actual == tuple(value_at(content, place) for content in self.published)
+
+
+def _is_undecided(value: object) -> bool:
+    return isinstance(value, Sent) and value.response == UNDECIDED
 
 
 def _signed_at(signatures: Sequence[Signature], place: Place) -> list[_Signed]:

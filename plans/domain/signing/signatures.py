@@ -73,6 +73,8 @@ class Move(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Signature:
+    """The answers and settings that one signer saw change."""
+
     edition: str
     zones: Sequence[str]
     responders: Sequence[str]
@@ -90,8 +92,12 @@ class Signature:
         """Return what was signed for a place, even one that no rule named at the time."""
         if isinstance(place, str):
             return self.settings.get(place)
-        zone = place.zone if place.zone in self.zones else EVERY_ZONE
-        responder = place.responder if place.responder in self.responders else FIRST_RESPONSE
+        responder, zone = place.responder, place.zone
+        # A zone or an agency that was added since takes the general answer.
+        if zone not in self.zones:
+            zone = EVERY_ZONE
+        if responder not in self.responders:
+            responder = FIRST_RESPONSE
         for target in (*chain(place.target), THE_REST):
             if target in self.answers:
                 return self.answers[target].get((zone, responder))
@@ -238,6 +244,7 @@ def write_signature(signature: Signature) -> str:
 
 
 def read_signature(text: str) -> Signature:
+    """Return the signature that `write_signature` wrote."""
     data = json.loads(text)
     sent = [Sent.from_json(each) for each in data["sent"]]
     rows = [
@@ -250,4 +257,6 @@ def read_signature(text: str) -> Signature:
 
 
 def _read_target(key: str) -> Target:
-    return THE_REST if key == THE_REST.key else parse_target(key)
+    if key == THE_REST.key:
+        return THE_REST
+    return parse_target(key)

@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterable
 from typing import Any, NamedTuple
 
+from plans.domain.code_lists import CodeList
 from plans.domain.content import Content
 from plans.domain.responses import FIRST_RESPONSE, responder_name
 from plans.domain.rules import Cell
@@ -22,10 +23,11 @@ class DepartureGroup(NamedTuple):
     responders: tuple[str, ...] = ()
     # Their names; empty for every zone.
     zones: tuple[str, ...] = ()
+    code_list: CodeList | None = None
 
     @property
     def codes(self) -> list[str]:
-        named = describe_targets(target for target in self.targets if target != THE_REST)
+        named = describe_targets(set(self.targets) - {THE_REST}, self.code_list)
         if THE_REST in self.targets:
             named.append("codes without a rule")
         return named
@@ -38,8 +40,10 @@ class DepartureGroup(NamedTuple):
     def title(self) -> str:
         if isinstance(self.first.place, str):
             return setting_title(self.first.place)
-        where = f" in {', '.join(self.zones)}" if self.zones else ""
-        return f"{self.who} on {some(self.codes, 6, '; ')}{where}"
+        title = f"{self.who} on {some(self.codes, 6, '; ')}"
+        if self.zones:
+            title += f" in {', '.join(self.zones)}"
+        return title
 
     @property
     def sentence(self) -> str:
@@ -92,10 +96,11 @@ def group_departures(departures: Iterable[Departure], content: Content) -> list[
         zones[alike, target, _without_followers(who, content)].append(content.zones[zone])
     targets: dict[tuple[object, tuple[str, ...], tuple[str, ...]], list[Target]] = defaultdict(list)
     for (alike, target, named), where in zones.items():
-        everywhere = len(where) == len(content.zones)
-        targets[alike, named, () if everywhere else tuple(where)].append(target)
+        if len(where) == len(content.zones):
+            where.clear()
+        targets[alike, named, tuple(where)].append(target)
     return settings + [
-        DepartureGroup(first[alike], tuple(held), named, names)
+        DepartureGroup(first[alike], tuple(held), named, names, content.code_list)
         for (alike, named, names), held in targets.items()
     ]
 
@@ -108,4 +113,6 @@ def _without_followers(responders: list[str], content: Content) -> tuple[str, ..
 
 
 def _signer(proposal: int | None) -> str:
-    return f"proposal {proposal}" if proposal else "the director's earlier decision"
+    if proposal:
+        return f"proposal {proposal}"
+    return "the director's earlier decision"

@@ -1,8 +1,8 @@
 """What a director types to amend a temporary plan, and the plan that it would make."""
 
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from datetime import datetime
-from typing import Any, NamedTuple
+from typing import Any
 
 from django import forms
 from django.http import QueryDict
@@ -26,7 +26,10 @@ from plans.views.plans.forms import TimesForm, date_field, numbers_field, time_f
 from plans.views.plans.states import Timeline
 
 
-class TemporaryChange(NamedTuple):
+@dataclass(frozen=True)
+class TemporaryChange:
+    """A cell that the temporary plan changes, with both responses."""
+
     cell: Cell
     descriptor: str
     regular: Response
@@ -41,6 +44,8 @@ class TemporaryChange(NamedTuple):
 
 
 class AmendForm(TimesForm):
+    """Cells to put back, one typed change, approved proposals to add, and a new end."""
+
     put_back = forms.MultipleChoiceField(
         required=False,
         error_messages={"invalid_choice": "One of these changes is no longer in the plan."},
@@ -62,7 +67,8 @@ class AmendForm(TimesForm):
         self.ends = temporary_periods(issue, timeline.now)[-1].ends or timeline.now
         self._shown_end = self.ends.astimezone(timeline.system.tz).replace(second=0)
         super().__init__(data, timeline, initial=typed_instant("end", self._shown_end))
-        changes = changes_between(issue.base.content, self.content) if issue.base else []
+        self._regular = (issue.base or issue).content
+        changes = changes_between(self._regular, self.content)
         self.changes = [change for change in changes if isinstance(change, RuleChange)]
         approved = Proposal.objects.filter(system=timeline.system).ready_to_publish()
         self.approved = list(approved.filter(filed=False, rules_seen=""))
@@ -83,8 +89,9 @@ class AmendForm(TimesForm):
 
     @property
     def described_changes(self) -> list[TemporaryChange]:
-        regular = self.issue.base.content if self.issue.base else self.content
-        return [TemporaryChange.of(change.cell, regular, self.content) for change in self.changes]
+        return [
+            TemporaryChange.of(change.cell, self._regular, self.content) for change in self.changes
+        ]
 
     @property
     def changes_responses(self) -> bool:

@@ -31,6 +31,7 @@ def _numbered(plans: list[Plan], text: str | None, default: Plan | None) -> Plan
 
 @system_view(Permission.READ_PLANS)
 def compare(request: HttpRequest, member: Membership) -> HttpResponse:
+    """Compare the plans `from` and `to`; by default the last plan and its base."""
     timeline = Timeline(member.system)
     new = _numbered(timeline.plans, request.GET.get("to"), next(reversed(timeline.live), None))
     base = timeline.by_key.get(new.base_id or 0, new) if new else None
@@ -51,7 +52,9 @@ def compare(request: HttpRequest, member: Membership) -> HttpResponse:
 
 def _zone_of(content: Content, asked: str) -> str:
     """Return the zone asked for, or the default: it may be that of the system compared before."""
-    return asked if asked in content.zones else content.default_zone
+    if asked in content.zones:
+        return asked
+    return content.default_zone
 
 
 class PeerComparison(Comparison):
@@ -93,6 +96,7 @@ def sharing_with(system: System) -> QuerySet[System]:
 
 @system_view(Permission.READ_PLANS)
 def compare_systems(request: HttpRequest, member: Membership) -> HttpResponse:
+    """Compare a plan with one of the system `with`, which must share its plans."""
     system, slug = member.system, request.GET.get("with")
     peers = list(sharing_with(system))
     other = next((peer for peer in peers if peer.slug == slug), None)

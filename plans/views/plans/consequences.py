@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from datetime import datetime
 from typing import Any, NamedTuple
 
-from plans.domain.timeline import periods
+from plans.domain.timeline import periods, plan_name
 from plans.models import Plan, Proposal
 from plans.models.plans import next_plan_number
 from plans.queries.schedule import Schedule
@@ -20,10 +20,12 @@ class Unsaved(NamedTuple):
     effective_until: datetime | None
 
     def __str__(self) -> str:
-        return f"{'Temporary plan' if self.effective_until else 'Plan'} {self.number}"
+        return plan_name(self)
 
 
 class Consequences:
+    """The plans that would be made, replaced and withdrawn, and the timeline that results."""
+
     def __init__(
         self,
         schedule: Schedule,
@@ -38,7 +40,7 @@ class Consequences:
         }
         # Each replaced plan, with its reissue if it has one.
         self.reissued = [
-            (plan, self.made[issue] if issue else None) for plan, issue in schedule.replaced.items()
+            (plan, issue and self.made[issue]) for plan, issue in schedule.replaced.items()
         ]
         self.continued = [
             plan

@@ -8,10 +8,8 @@ from typing import Any, NamedTuple
 from django.core.paginator import Page, Paginator
 from django.http import QueryDict
 from django.template.defaultfilters import pluralize
-from django.utils.html import format_html, format_html_join
-from django.utils.safestring import SafeString
 
-from plans.domain.codes import ANY_OTHER, Code, match_code
+from plans.domain.codes import ANY_OTHER, Code
 from plans.domain.comparing.diff import (
     DOWN,
     OTHER,
@@ -26,57 +24,30 @@ from plans.domain.comparing.diff import (
 from plans.domain.comparing.summaries import (
     AgencySummary,
     Move,
-    Piece,
     by_agency,
     count_codes,
     list_changes,
-    text_difference,
 )
-from plans.domain.content import Content, Policy
+from plans.domain.content import Content
 from plans.domain.drafting.changes import SettingChange, changes_between
 from plans.domain.responses import FIRST_RESPONSE, responder_name
-from plans.domain.settings import DEFAULT_ZONE, EDITION, POLICY
 from plans.queries.remembering import remembered
+from plans.views.plans.search import Search
+from plans.views.plans.setting_changes import SettingView, setting_view
+
+__all__ = ["PER_PAGE", "Comparison", "DiffLine", "Search", "SettingView", "Wording", "setting_view"]
 
 PER_PAGE = 50
 # A summary spells out this many kinds of change for each agency.
 _MOVES = 4
 # It counts the codes of a change that has more than this many.
 _NAMED = 6
-_SPOKEN = '<span class="visually-hidden">[%s: </span>{}<span class="visually-hidden">]</span>'
-_REDLINE = {
-    "same": "{}",
-    "removed": f"<del>{_SPOKEN % 'removed'}</del>",
-    "added": f"<ins>{_SPOKEN % 'added'}</ins>",
-    "skipped": '<details><summary class="muted small">Unchanged text</summary>{}</details>',
-}
-
-
 _differences = remembered(objects=2)(diff)
 
 
-class Search:
-    """A search for a code in any spelling, its start (`17`, `17A`), or a descriptor's words."""
-
-    def __init__(self, text: str) -> None:
-        self.text = text.strip()
-        self._code = match_code(self.text)
-        level = match_code(f"{self.text}-0") if not self._code else None
-        self._level = (level.protocol, level.level) if level else None
-        self._words = self.text.casefold().split()
-
-    def finds(self, code: Code, words: str) -> bool:
-        if self._code:
-            suffixes = {self._code.suffix, code.suffix} - {""}
-            return code.determinant == self._code.determinant and len(suffixes) < 2
-        if self._level:
-            return (code.protocol, code.level) == self._level
-        if self.text.isdecimal():
-            return str(code.protocol) == self.text.lstrip("0")
-        return all(word in f"{code} {words}".casefold() for word in self._words)
-
-
 class Wording(NamedTuple):
+    """What some codes are called, in the plan shown and in the other."""
+
     protocol: str
     descriptor: str
     # What the other plan calls this code, where that differs.
@@ -95,19 +66,23 @@ class Wording(NamedTuple):
         descriptor, second = listed.descriptor(code), other.code_list.descriptor(code)
         if code.is_override_code and not descriptor:
             descriptor = "The call-taker's override code"
+        if second.casefold() == descriptor.casefold():
+            second = ""
         meanings = {c.suffix: listed.suffixes_of(code).get(c.suffix) for c in codes}
         if len(codes) > 1:
             meanings |= {c.suffix: listed.wordings[c] for c in codes if c in listed.wordings}
         return cls(
             listed.protocols.get(code.protocol, ""),
             descriptor,
-            second if second.casefold() != descriptor.casefold() else "",
+            second,
             "; ".join(f"{letter}: {meaning}" for letter, meaning in meanings.items() if meaning),
         )
 
 
 @dataclass
 class DiffLine:
+    """One line of the table of changes."""
+
     group: DifferenceGroup
     heading: str
     wording: Wording
@@ -150,47 +125,6 @@ class DiffLine:
 Line = DiffLine
 
 
-class SettingView(NamedTuple):
-    title: str
-    before: str
-    after: str
-    pieces: list[Piece]
-    warning: str
-
-    @property
-    def redline(self) -> SafeString:
-        """Return the pieces as markup, with no white space of its own."""
-        marked = (format_html(_REDLINE[piece.kind], piece.text) for piece in self.pieces)
-        return format_html_join("", "{}", ([each] for each in marked))
-
-
-def setting_view(change: SettingChange, content: Content) -> SettingView:
-    before, after = change.describe(change.before), change.describe(change.after)
-    pieces, warning = [], ""
-    if change.key == POLICY:
-        pieces = text_difference(
-            *(_policy_text(Policy.from_json(p)) for p in (change.before, change.after))
-        )
-    elif change.key == EDITION:
-        warning = "The same code can mean another condition in another edition."
-    elif change.key == DEFAULT_ZONE:
-        before, after = (content.zones.get(zone, zone) for zone in (before, after))
-        moved = sum(
-            any(
-                answer.outcome != content.resolve(code, change.after)[responder].outcome
-                for responder, answer in content.resolve(code, change.before).items()
-            )
-            for code in content.flat_codes
-        )
-        warning = f"Codes that get another answer when a call names no zone: {moved:,}."
-    return SettingView(change.title, before, after, pieces, warning)
-
-
-def _policy_text(policy: Policy) -> str:
-    parts = {"Title: ": policy.title, "Number: ": policy.number, "": policy.text}
-    return "\n".join(label + text for label, text in parts.items() if text)
-
-
 class Comparison:
     """Two plans' differences, filtered and paged by the query's `q`, `who`, `way` and `page`."""
 
@@ -231,7 +165,9 @@ class Comparison:
 
     @property
     def after_label(self) -> str:
-        return "Answer" if self.is_first else self.labels[1]
+        if self.is_first:
+            return "Answer"
+        return self.labels[1]
 
     @property
     def is_filtered(self) -> bool:
@@ -243,6 +179,7 @@ class Comparison:
 
     @cached_property
     def page(self) -> Page:
+        """Return the page of grouped differences that the query's filters leave."""
         shown: Iterable[Difference] = self.differences
         if self.search.text:
             codes = {d.code for d in shown}
@@ -278,6 +215,7 @@ class Comparison:
         return [self.after.zones.get(zone) or self.before.zones.get(zone, zone) for zone in zones]
 
     def unmoved(self, group: DifferenceGroup) -> list[str]:
+        """Return the fire agencies that keep their answer although first response changes."""
         if FIRST_RESPONSE not in group.responders:
             return []
         pairs = [
@@ -292,6 +230,7 @@ class Comparison:
         ]
 
     def _rejoining(self, group: DifferenceGroup) -> list[str]:
+        """Return the fire agencies in a group that no longer have a rule of their own there."""
         return [
             agency
             for agency in group.responders
@@ -355,7 +294,9 @@ class Comparison:
 
     @cached_property
     def list_changes(self) -> list[str]:
-        return [] if self.is_first else list_changes(self.before, self.after)
+        if self.is_first:
+            return []
+        return list_changes(self.before, self.after)
 
     @property
     def editions_differ(self) -> bool:

@@ -59,6 +59,7 @@ class TimesForm(forms.Form):
         self.fields[name].choices = choices  # type: ignore[attr-defined]
 
     def _instant(self, which: str) -> datetime | None:
+        """Return the start or the end, or None with an error on the form."""
         names = {f"{which}_date": "Give the date.", f"{which}_time": "Give the time."}
         for name, message in names.items():
             if name not in self.errors and self.cleaned_data[name] is None:
@@ -119,6 +120,8 @@ class WithdrawForm(TimesForm):
 
 
 class PublishForm(WithdrawForm):
+    """What goes into a plan, and when it holds."""
+
     proposals = numbers_field("Proposal %(value)s no longer waits to be published.")
     when = forms.ChoiceField(choices=[(AT_ONCE, AT_ONCE), (LATER, LATER)], initial=LATER)
     start_date = date_field("Date", required=False)
@@ -165,10 +168,14 @@ class PublishForm(WithdrawForm):
 
     def clean(self) -> None:
         data = self.cleaned_data
-        data["starts"] = self._instant("start") if data.get("when") != AT_ONCE else None
-        data["until"] = self._instant("end") if data.get("temporary") else None
+        data["starts"] = data["until"] = None
+        if data.get("when") != AT_ONCE:
+            data["starts"] = self._instant("start")
+        if data.get("temporary"):
+            data["until"] = self._instant("end")
 
     def publication(self, reason: str = "") -> Publication:
+        """Return what the valid form asks for."""
         data = self.cleaned_data
         offered = [*self.approved, *self.filings]
         amended = (p for p in self.timeline.unfinished_temporary if p.number == data["amend"])

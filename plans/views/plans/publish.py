@@ -105,6 +105,7 @@ def _typed_reason(request: HttpRequest) -> str:
 def _choose(
     request: HttpRequest, form: PublishForm, error: RuncardError | None = None, status: int = 200
 ) -> HttpResponse:
+    """Render the form, under the stop or the error that its choices met."""
     system = form.timeline.system
     context: dict[str, Any] = {
         "form": form,
@@ -127,6 +128,7 @@ def _choose(
 
 @system_view(Permission.DECIDE)
 def choose(request: HttpRequest, member: Membership) -> HttpResponse:
+    """Show the form: new, or with the choices in the query."""
     make_form = _bound_form if "when" in request.GET else _new_form
     return _choose(request, make_form(Timeline(member.system), request.GET))
 
@@ -141,6 +143,7 @@ def preview(request: HttpRequest, member: Membership) -> HttpResponse:
 def _preview(
     request: HttpRequest, member: Membership, refusal: RuncardError | None = None
 ) -> HttpResponse:
+    """Render the preview, or else the form with what stops it. `refusal` met a confirmation."""
     status = status_of(refusal) if refusal else 200
     form = _bound_form(Timeline(member.system), request.GET)
     if not form.is_valid():
@@ -160,8 +163,8 @@ def _preview(
         "error": refusal,
         "publication": publication,
         "against": against,
-        "ended": against if issue.ends else None,
-        "amended": against if issue.repeats else None,
+        "ended": issue.ends and against,
+        "amended": issue.repeats and against,
         "before": before,
         "comparison": Comparison(before, issue.content, request.GET),
         "left_out": [each for each in form.approved if each not in issue.proposals],
@@ -187,12 +190,13 @@ def _compared_with(system: System, preview: Preview) -> Plan | None:
         return issue.repeats.plan
     if issue.ends:
         return Plan.objects.of(system).at(issue.starts)
-    return issue.base.plan if issue.base else None
+    return issue.base_plan
 
 
 @system_view(Permission.DECIDE, "GET", "POST")
 @reauthenticated
 def confirm(request: HttpRequest, member: Membership) -> HttpResponse:
+    """Publish exactly what the preview showed."""
     if request.method != "POST":
         url = reverse("publish_preview", args=[member.system.slug])
         return redirect(f"{url}?{request.GET.urlencode()}")
@@ -207,6 +211,8 @@ def confirm(request: HttpRequest, member: Membership) -> HttpResponse:
     except RuncardError as error:
         return _preview(request, member, error)
     when = show_instant(plan.effective_from, member.system.tz)
-    soon = "" if publication.effective_from else " That is within a few seconds."
-    messages.success(request, f"{plan} is published, effective {when}.{soon}")
+    message = f"{plan} is published, effective {when}."
+    if publication.effective_from is None:
+        message += " That is within a few seconds."
+    messages.success(request, message)
     return redirect(plan)

@@ -44,13 +44,13 @@ class Timeline:
         self.periods = periods(self.live)
         self.coming = [period for period in self.periods if period.starts > self.now]
         started = [period for period in self.periods if period.starts <= self.now]
-        self.current: Period[Plan] | None = started[-1] if started else None
+        self.current: Period[Plan] | None = next(reversed(started), None)
 
     @property
     def regular(self) -> Plan | None:
         """Return the regular plan that holds now, if only beneath a temporary one."""
         started = [p for p in self.live if not p.is_temporary and p.effective_from <= self.now]
-        return started[-1] if started else None
+        return next(reversed(started), None)
 
     def review_date(self) -> ReviewDate | None:
         if (plan := self.regular) is None:
@@ -68,10 +68,12 @@ class Timeline:
 
     @property
     def unfinished_temporary(self) -> list[Plan]:
-        ahead = [*([self.current] if self.current else []), *self.coming]
+        """Return the issues of temporary plans that are in force or still to come."""
+        ahead = [period for period in self.periods if period.is_open(self.now)]
         return [period.plan for period in ahead if period.plan.is_temporary]
 
     def state(self, plan: Plan) -> State:
+        """Return where a plan stands, over all its periods."""
         if plan.replaced_by_id:
             successor = self.by_key[plan.replaced_by_id].number
             detail = f"It never started. Plan {successor} took its place."
@@ -124,5 +126,6 @@ class Timeline:
         return show_instant(instant, self.system.tz)
 
     def _span(self, period: Period[Plan]) -> str:
-        until = f" until {self._when(period.ends)}" if period.ends else ""
-        return self._when(period.starts) + until
+        if period.ends:
+            return f"{self._when(period.starts)} until {self._when(period.ends)}"
+        return self._when(period.starts)

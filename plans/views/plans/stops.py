@@ -24,11 +24,13 @@ class StopRow(NamedTuple):
 
 
 def stop_rows(stop: Stop) -> list[StopRow]:
+    """Return a row for each group of places that depart alike."""
     rows = []
     for group in stop.groups:
         departure = group.first
-        code = group.targets[0].code if len(group.targets) == 1 else None
-        descriptor = stop.issue.content.code_list.descriptor(code) if code else ""
+        descriptor = ""
+        if len(group.targets) == 1 and (code := group.targets[0].code):
+            descriptor = stop.issue.content.code_list.descriptor(code)
         signed = [_value(group, value) for value in departure.signed or ()]
         rows.append(
             StopRow(group, descriptor, signed, [_value(group, v) for v in departure.actual])

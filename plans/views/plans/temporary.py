@@ -53,6 +53,7 @@ def amend(request: HttpRequest, member: Membership, number: int) -> HttpResponse
 
 
 def _publish(request: HttpRequest, member: Membership, form: AmendForm) -> HttpResponse:
+    """Sign and publish an amendment, or submit it where a second person must sign."""
     data, issue = form.cleaned_data, form.issue
     asked = {"by": member, "plan": issue, "values": data["values"], "reason": data["reason"]}
     if data["values"] and member.system.second_person:
@@ -71,7 +72,10 @@ def _publish(request: HttpRequest, member: Membership, form: AmendForm) -> HttpR
             expected_digest=request.POST.get("expected_digest", ""),
         )
     except StopError:
-        signed = [temporary_plans.propose_amendment(**asked)] if data["values"] else []
+        # The publishing preview has the ways on, and takes only signed proposals.
+        signed = []
+        if data["values"]:
+            signed.append(temporary_plans.propose_amendment(**asked))
         publication = temporary_plans.amendment(
             issue, [*form.picked, *signed], data["until"], form.timeline.now, data["reason"]
         )
@@ -84,6 +88,7 @@ def _publish(request: HttpRequest, member: Membership, form: AmendForm) -> HttpR
 
 @system_view(Permission.MANAGE, "POST")
 def draft(request: HttpRequest, member: Membership, number: int) -> HttpResponse:
+    """Open the table on this person's draft against a temporary plan."""
     plan = find_plan(member.system, number)
     with reported(request):
         proposal = temporary_plans.amendment_draft(by=member, plan=plan)
@@ -94,6 +99,7 @@ def draft(request: HttpRequest, member: Membership, number: int) -> HttpResponse
 @system_view(Permission.DECIDE, "GET", "POST")
 @reauthenticated
 def end(request: HttpRequest, member: Membership, number: int) -> HttpResponse:
+    """Show what comes back when a temporary plan ends now. A POST ends it."""
     plan = find_plan(member.system, number)
     issue = current_issue(plan, timezone.now())
     if issue is None:

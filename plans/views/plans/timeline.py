@@ -26,6 +26,7 @@ from plans.views.plans.states import Timeline
 
 @system_view(Permission.READ_PLANS)
 def plans(request: HttpRequest, member: Membership) -> HttpResponse:
+    """Show what dispatch used and will use, with the plans that it never did folded away."""
     timeline = Timeline(member.system)
     page = Paginator(timeline.periods[::-1], 25).get_page(request.GET.get("page"))
     links = Plan.proposals.through.objects.filter(plan__in=[period.plan for period in page])
@@ -70,7 +71,7 @@ def show_plan(
         "successor": successor,
         "is_same_as_successor": successor and has_same_table(plan, successor),
         "can_undo": _can_undo(member, plan, timeline),
-        "comparison": Comparison(base.content, plan.content, request.GET) if base else None,
+        "comparison": base and Comparison(base.content, plan.content, request.GET),
         "approvals": [document.approvals[n] for n in document.proposals],
         "earlier": [a for n, a in document.approvals.items() if n not in document.proposals],
         "reviews": plan.reviews.select_related("by__user"),
@@ -78,7 +79,7 @@ def show_plan(
         "can_withdraw": can_withdraw,
         "has_later": precedence(plan)
         < max(map(precedence, timeline.live), default=precedence(plan)),
-        "signed_at_stops": _signed_at_stops(plan) if member.may(Permission.READ_PROPOSALS) else [],
+        "signed_at_stops": member.may(Permission.READ_PROPOSALS) and _signed_at_stops(plan),
         "can_review": plan == timeline.regular,
         "can_end": plan.is_temporary and timeline.current and timeline.current.plan == plan,
         "can_amend": plan in timeline.unfinished_temporary,
@@ -104,6 +105,7 @@ def _signed_at_stops(plan: Plan) -> list[tuple[AuditEvent, list[str]]]:
 
 @system_view(Permission.DECIDE, "GET", "POST")
 def review(request: HttpRequest, member: Membership, number: int) -> HttpResponse:
+    """Record a periodic review from the plan's own page."""
     plan = find_plan(member.system, number)
     if request.method == "POST":
         form = PeriodicReviewForm(request.POST)
@@ -122,6 +124,7 @@ def review(request: HttpRequest, member: Membership, number: int) -> HttpRespons
 
 @system_view(Permission.MANAGE, "POST")
 def restore(request: HttpRequest, member: Membership, number: int) -> HttpResponse:
+    """Draft a proposal that goes back to this plan."""
     plan = find_plan(member.system, number)
     with reported(request):
         proposal = proposal_forms.restore_once(by=member, plan=plan)

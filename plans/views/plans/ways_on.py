@@ -158,7 +158,7 @@ class PublishingStopView(StopView):
     def _for_a_temporary_plan(self) -> Iterator[WayOn]:
         """Yield the ways round the first scheduled plan over which it cannot carry on."""
         issue = self.error.stops[0].issue
-        beneath = issue.base.plan if issue.base else None
+        beneath = issue.base_plan
         if beneath is None or beneath.effective_from != issue.starts:
             return
         way = self._way(

@@ -42,6 +42,7 @@ def preview(request: HttpRequest, member: Membership, number: int) -> HttpRespon
 def _preview(
     request: HttpRequest, member: Membership, plan: Plan, refusal: RuncardError | None = None
 ) -> HttpResponse:
+    """Render what the withdrawal would do, or its stop. `refusal` met a confirmation."""
     status = status_of(refusal) if refusal else 200
     reason = request.POST.get("reason", "")
     context: dict[str, Any] = {"plan": plan, "reason": reason}
@@ -91,6 +92,7 @@ def _instead(plan: Plan, consequences: Consequences) -> Content:
 @system_view(Permission.DECIDE, "GET", "POST")
 @reauthenticated
 def confirm(request: HttpRequest, member: Membership, number: int) -> HttpResponse:
+    """Withdraw the plan, or show what stops that."""
     plan = find_plan(member.system, number)
     if request.method != "POST":
         address = reverse("plan_withdraw_preview", args=[member.system.slug, number])
