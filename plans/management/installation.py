@@ -103,8 +103,8 @@ def keep_settings() -> str:
     """Write the settings in use to runcard.env, and return what to tell the operator."""
     if _folder_has_another_database():
         return (
-            f"{settings.DATA_DIR} is set up for another database, and is left as it is. To use this "
-            f"one from now on, put its DATABASE_URL in {settings.DATA_DIR / settings_file.NAME}."
+            f"{settings.DATA_DIR} is set up for another database, and is left as it is. To use "
+            f"this one, put its DATABASE_URL in {settings.DATA_DIR / settings_file.NAME}."
         )
     try:
         path = settings_file.save(settings.DATA_DIR)
