@@ -4,7 +4,7 @@ from typing import Any
 
 from allauth.mfa.models import Authenticator
 from allauth.socialaccount.models import SocialAccount
-from django.contrib import admin
+from django.contrib import admin, messages
 from django.contrib.auth.views import redirect_to_login
 from django.core.exceptions import PermissionDenied
 from django.db import transaction
@@ -12,9 +12,12 @@ from django.db.models import Model, QuerySet
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect
 from django.urls import reverse
+from django.utils.html import format_html
+from django.utils.safestring import mark_safe
 
 from agencies.models import Agency, Membership, System, User, Zone
 from agencies.reauthentication import reauthenticated
+from agencies.roles import Role
 
 
 class OperatorsSite(admin.AdminSite):
@@ -103,6 +106,13 @@ class MembershipAdmin(WithHistory):
     list_select_related = ("user", "system", "agency")
 
 
+def _directed_alone(user: User | None) -> list[System]:
+    """Return the systems that have no other medical director than this account."""
+    directors = Membership.objects.current().filter(role=Role.DIRECTOR)
+    others = directors.exclude(user=user).values("system")
+    return [member.system for member in directors.filter(user=user).exclude(system__in=others)]
+
+
 @admin.register(User, site=site)
 class UserAdmin(ReadOnly):
     """Sets no address and no password: either would let an operator sign as a director."""
@@ -121,6 +131,30 @@ class UserAdmin(ReadOnly):
     def get_readonly_fields(self, request: HttpRequest, obj: Model | None = None) -> Any:
         # The last operator must not be able to lock everyone out of this site.
         return (*self.readonly_fields, "is_active") if obj == request.user else self.readonly_fields
+
+    def get_fieldsets(self, request: HttpRequest, obj: Any = None) -> Any:
+        warnings = [
+            format_html(
+                '<p class="errornote">This is the only medical director of {}. If you deactivate '
+                "the account, nobody can approve or publish there. First run "
+                "<code>runcard appoint_director {} EMAIL --reason R</code>.</p>",
+                system.name,
+                system.slug,
+            )
+            for system in _directed_alone(obj)
+        ]
+        return [(None, {"fields": self.fields, "description": mark_safe("".join(warnings))})]
+
+    def save_model(self, request: HttpRequest, obj: Any, form: Any, change: bool) -> None:
+        # Allowed, because a director's stolen account must be closed at once.
+        left = [] if obj.is_active else _directed_alone(obj)
+        super().save_model(request, obj, form, change)
+        for system in left:
+            messages.warning(
+                request,
+                f"{obj} was the only medical director of {system}, so nobody can approve or "
+                f"publish there. Run “runcard appoint_director {system.slug} EMAIL --reason R”.",
+            )
 
     @admin.action(description="Remove the authenticator app (lost phone)", permissions=["change"])
     def reset_authenticator(self, request: HttpRequest, users: QuerySet[User]) -> None:

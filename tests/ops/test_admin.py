@@ -113,3 +113,13 @@ def test_only_published_overrides_are_shown_each_with_its_cells_history(county, 
     shown = cells_of(operator.get(page(Override, "history", rows.earliest("pk").pk)))
     assert shown[1:5] == ["Proposal 3", "Response", "Hot", "Not sent"]
     assert (shown[6], shown[9], len(shown)) == ("Proposal 2", "Hot", 10)
+
+
+def test_deactivating_the_only_director_is_warned_of_before_and_after(county, operator):
+    url, warning = page(User, "change", county.director.user_id), "only medical director of Test"
+    second = county.add_member("director", name="second")
+    assert warning not in operator.get(url).text
+    systems.save_member(by=county.director, user=second.user, role="staff")
+    assert warning in operator.get(url).text
+    after = operator.post(url, {"name": "Former"}, follow=True).text
+    assert warning in after and "runcard appoint_director county" in after
