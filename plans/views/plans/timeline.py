@@ -79,7 +79,7 @@ def show_plan(
         "can_withdraw": can_withdraw,
         "has_later": precedence(plan)
         < max(map(precedence, timeline.live), default=precedence(plan)),
-        "signed_at_stops": member.may(Permission.READ_PROPOSALS) and _signed_at_stops(plan),
+        "signed_at_stops": _signed_at_stops(member, plan),
         "can_review": plan == timeline.regular,
         "can_end": plan.is_temporary and timeline.current and timeline.current.plan == plan,
         "can_amend": plan in timeline.unfinished_temporary,
@@ -96,8 +96,10 @@ def _can_undo(member: Membership, plan: Plan, timeline: Timeline) -> bool:
     return not plan.is_temporary or plan in timeline.unfinished_temporary
 
 
-def _signed_at_stops(plan: Plan) -> list[tuple[AuditEvent, list[str]]]:
+def _signed_at_stops(member: Membership, plan: Plan) -> list[tuple[AuditEvent, list[str]]]:
     """Return each event at which answers of this plan were signed as they would be, in words."""
+    if not member.may(Permission.READ_PROPOSALS):
+        return []
     signed = SignedAnswers.objects.filter(plan=plan.original_key).values("sequence")
     events = plan.system.events.filter(sequence__in=signed, plan_number__lte=plan.number)
     return [(event, json.loads(event.details)["lines"]) for event in events]
