@@ -119,7 +119,6 @@ OLD_NAMES = {
     "plans.views.setup.transfers": "plans.views.setup.list_files",
     "plans.views.setup:urlpatterns": "plans.views.setup.urls:urlpatterns",
     "plans.views.table.grid": "plans.views.table.html",
-    "plans.views.table.pages:Drafted.seen": "plans.views.table.pages:Drafted.token",
     "plans.views.table.presenter:Line": "plans.views.table.presenter:TableLine",
     "plans.views.table.selected_version:read_seen": (
         "plans.views.table.selected_version:read_source_page"
