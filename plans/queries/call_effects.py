@@ -1,6 +1,6 @@
 """What a change does to runs and to critical patients, in the same words on every page."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterator, Mapping
 from typing import NamedTuple
 
@@ -9,14 +9,17 @@ from plans.domain.calls.counts import Volumes, is_medical
 from plans.domain.calls.details import Details, critical_patients
 from plans.domain.calls.impact import (
     Impact,
+    Runs,
     answers_to,
     are_alike,
     describe_change,
+    is_covered,
     kind_of_run,
     measure,
 )
 from plans.domain.comparing.diff import answer_for
 from plans.domain.content import Content
+from plans.domain.resolution import Answer
 from plans.domain.responses import AMBULANCE, HOT, STANDARD_RESPONDERS, responder_name
 from plans.models.calls import CallHistory, call_history
 from plans.queries.remembering import remembered
@@ -59,6 +62,33 @@ def impact_of(history: CallHistory, content: Content) -> Impact:
     return measure(content, history.volumes, areas=history.areas)
 
 
+class Totals(NamedTuple):
+    """The part of an Impact that a review sets before and after."""
+
+    responders: Mapping[str, Runs]
+    care: Counter[tuple[str, ...]]
+    fallback: int
+
+
+def totals_of(history: CallHistory, content: Content) -> Totals:
+    impact = impact_of(history, content)
+    return Totals(impact.responders, impact.care, impact.fallback.total())
+
+
+def totals_after(history: CallHistory, before: Content, after: Content) -> Totals:
+    """Return `totals_of` the later plan, counting again only the calls that it answers anew."""
+    if before.responders != after.responders:
+        return totals_of(history, after)
+    old, moved = totals_of(history, before), _moved_calls(history, before, after)
+    gone, come = (measure(each, moved, areas=history.areas) for each in (before, after))
+    responders = {
+        name: runs.exchanged(gone.responders[name], come.responders[name])
+        for name, runs in old.responders.items()
+    }
+    fallback = old.fallback - gone.fallback.total() + come.fallback.total()
+    return Totals(responders, old.care - gone.care + come.care, fallback)
+
+
 def effect_of(system: System, before: Content | None, after: Content) -> Effect:
     """Return the effect of going from one plan to another, or of a first plan."""
     history = call_history(system)
@@ -68,7 +98,7 @@ def effect_of(system: System, before: Content | None, after: Content) -> Effect:
         return Effect([], _critical(history, after, after, {}, is_first=True), _source(history))
     if before.code_list.name != after.code_list.name:
         return Effect([], f"{_NOT_KNOWN}: calls cannot be compared across editions.", "")
-    changed = _changed_calls(history.volumes, before, after)
+    changed = _changed_calls(_moved_calls(history, before, after), before, after)
     runs = _run_sentences(history, before, after, changed)
     source = _source(history)
     if history.editions != {after.code_list.name}:
@@ -85,6 +115,22 @@ def _source(history: CallHistory) -> str:
 def _coded_calls(history: CallHistory, content: Content) -> int:
     pairs = history.volumes.items()
     return sum(tally.calls for (code, _), tally in pairs if code and is_medical(code, content))
+
+
+@remembered(objects=3)
+def _moved_calls(history: CallHistory, before: Content, after: Content) -> Volumes:
+    """Return the calls that the two plans count differently, if only as covered or not."""
+    return {
+        key: tally
+        for key, tally in history.volumes.items()
+        if not _count_alike(answers_to(before, *key), answers_to(after, *key))
+    }
+
+
+def _count_alike(was: Mapping[str, Answer] | None, now: Mapping[str, Answer] | None) -> bool:
+    if was is None or now is None:
+        return was is now
+    return is_covered(was) == is_covered(now) and are_alike(was, now)
 
 
 def _changed_calls(volumes: Volumes, before: Content, after: Content) -> Volumes:
@@ -139,13 +185,14 @@ def _critical(
     if not history.has_outcomes:
         return f"{_NOT_KNOWN}: no call on record says whether the patient was critical."
     yearly = Scale(12 / len(history.months_with_outcomes), A_YEAR)
-    everyone, now = _hot_patients(history, after, history.volumes, AMBULANCE)
+    everyone, was = _all_hot_patients(history, before)
     if is_first:
         return (
-            f"Of {yearly.of(everyone)} critical patients a year, {yearly.of(now)} would get a hot "
+            f"Of {yearly.of(everyone)} critical patients a year, {yearly.of(was)} would get a hot "
             "ambulance."
         )
-    _, was = _hot_patients(history, before, history.volumes, AMBULANCE)
+    lost, won = (_hot_patients(history, each, changed, AMBULANCE)[1] for each in (before, after))
+    now = was - lost + won
     sentences = [
         f"Of {yearly.of(everyone)} critical patients a year, {yearly.of(was)} get a hot ambulance "
         f"before this change and {yearly.of(now)} after it."
@@ -178,6 +225,11 @@ def _patients_in_words(
     scale = Scale(own.factor * yearly.factor / history.per_year, own.period)
     way = "more" if now > was else "fewer"
     return f"hot to {scale.of(abs(now - was))} {way} of them {scale.period}"
+
+
+@remembered(objects=2)
+def _all_hot_patients(history: CallHistory, content: Content) -> tuple[float, float]:
+    return _hot_patients(history, content, history.volumes, AMBULANCE)
 
 
 def _hot_patients(

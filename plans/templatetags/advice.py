@@ -13,7 +13,7 @@ from django.utils.safestring import SafeString
 from agencies.roles import Permission
 from plans.domain.calls.details import MEASURES
 from plans.domain.calls.evidence import VERDICTS
-from plans.domain.calls.impact import Impact, Runs
+from plans.domain.calls.impact import Runs
 from plans.domain.calls.rates import Rate
 from plans.domain.calls.verdicts import RAISE, CodeEvidence, is_among
 from plans.domain.checks import CHECKS, Finding
@@ -24,7 +24,15 @@ from plans.domain.responses import AMBULANCE, STANDARD_RESPONDERS
 from plans.models import Proposal
 from plans.models.calls import CallHistory, call_history
 from plans.models.proposals import OPEN
-from plans.queries.call_effects import A_YEAR, Scale, effect_of, impact_of, scale_of
+from plans.queries.call_effects import (
+    A_YEAR,
+    Scale,
+    Totals,
+    effect_of,
+    scale_of,
+    totals_after,
+    totals_of,
+)
 from plans.queries.check_report import Report, report_on
 from plans.queries.evidence import content_to_judge, evidence_on, never_lowered, open_under_triage
 from plans.queries.follow_ups import due_follow_ups
@@ -80,8 +88,8 @@ def impact_card(
     before = before if before and before.rules else None
     if history is None or (before and before.code_list.name != after.code_list.name):
         return {**shown, "changes_edition": history is not None}
-    new = impact_of(history, after)
-    old = impact_of(history, before) if before else new
+    old = totals_of(history, before or after)
+    new = totals_after(history, before, after) if before else old
     return {
         **shown,
         "is_first": before is None,
@@ -90,7 +98,7 @@ def impact_card(
     }
 
 
-def _run_rows(history: CallHistory, content: Content, old: Impact, new: Impact) -> list[Any]:
+def _run_rows(history: CallHistory, content: Content, old: Totals, new: Totals) -> list[Any]:
     """Return each changed responder with its period, and each figure before and after."""
 
     def figures(runs: Runs, scale: Scale) -> list[str]:
@@ -105,7 +113,7 @@ def _run_rows(history: CallHistory, content: Content, old: Impact, new: Impact) 
     return rows
 
 
-def _other_rows(history: CallHistory, old: Impact, new: Impact) -> list[tuple[str, str, str]]:
+def _other_rows(history: CallHistory, old: Totals, new: Totals) -> list[tuple[str, str, str]]:
     counts = {
         f"Ambulance runs, {' or '.join(care) or 'care not stated'}": (
             old.care[care],
@@ -113,7 +121,7 @@ def _other_rows(history: CallHistory, old: Impact, new: Impact) -> list[tuple[st
         )
         for care in sorted({*old.care, *new.care})
     }
-    counts["Calls that fall to the fallback"] = (old.fallback.total(), new.fallback.total())
+    counts["Calls that fall to the fallback"] = (old.fallback, new.fallback)
     return [
         (label, yearly(was, history.per_year), yearly(now, history.per_year))
         for label, (was, now) in counts.items()

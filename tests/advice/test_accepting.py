@@ -4,9 +4,11 @@ import pytest
 import time_machine
 
 from plans.actions.code_lists import merge_code_list
+from plans.actions.decisions import submit
 from plans.actions.deviations import keep_deviations
 from plans.actions.drafts import edit_cells
 from plans.actions.findings import accept_findings
+from plans.actions.surges import prepare_surge
 from plans.domain.errors import NotAllowed, RuncardError
 from plans.domain.responses import Response
 from plans.models import Plan
@@ -15,6 +17,7 @@ from plans.queries.check_report import report_on, report_on_plan
 from plans.queries.draft_content import base_content, proposal_contents
 from plans.views.advice.marks import findings_by_code
 from tests.county import COLD, COLD_BLS, HOT, HOT_ALS, ahead, cell, make_county
+from tests.orders.test_cells import order
 from tests.upgrades.editions import approved, code_list, started
 
 CHECKS = "/s/county/checks/"
@@ -157,3 +160,11 @@ def test_a_long_list_is_cut_and_leads_to_the_rest(county, signed_in):
     assert "And 5 more" in client.get(CHECKS + query).text
     assert client.get(f"{CHECKS}all/descriptor/{query}").text.count('name="finding"') == 20
     assert client.get(f"{CHECKS}all/nothing/").status_code == 404
+
+
+def test_a_prepared_surge_collides_with_nothing(county):
+    asked = order("no-lights", "10C", with_deviations=True)
+    surge = prepare_surge(by=county.staff, order=asked, hours=6, rationale="No ambulance is free")
+    county.approve(submit(by=county.staff, proposal=surge))
+    regular = county.approved({cell("10C01"): Response("Hot", ("BLS",))})
+    assert (review(surge).errors, review(regular).errors) == ([], [])

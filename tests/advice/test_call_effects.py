@@ -1,11 +1,14 @@
 """What a change does to each district, to vehicles and to critical patients."""
 
+import pytest
+
 from plans.domain.calls.counts import Tally
 from plans.domain.calls.impact import measure
 from plans.domain.codes import parse_code
 from plans.domain.responses import Response
 from plans.domain.units import Unit
-from plans.queries.call_effects import effect_of
+from plans.models.calls import call_history
+from plans.queries.call_effects import effect_of, totals_after, totals_of
 from plans.queries.draft_content import proposal_contents
 from tests.advice.calls import a_year_of, figures, run, upload, words_on
 from tests.advice.plans import both, plan
@@ -87,3 +90,20 @@ def test_one_figure_has_one_value_on_every_page(county, signed_in, tmp_path):
     )
     for url in ("table/", "codes/10D01/", "calls/", "calls/evidence/"):
         assert "1,234" in words_on(client, f"/s/county/{url}")
+
+
+@pytest.mark.parametrize(
+    "change",
+    [
+        {cell("10C01"): COLD_BLS, cell("10D01", "SOUTH"): NOBODY},
+        # A gap is closed with what the fallback sends, and another is opened.
+        both("17A03", HOT_ALS, HOT) | both("17A01", None, None),
+        # Calls with no determinant lose their answer.
+        {cell("17D01G"): COLD_BLS},
+    ],
+)
+def test_a_reviews_after_is_what_the_calls_page_will_show(county, change):
+    a_year_of(county, "10D1,11,0", "10C1,23,0", "17A1,47,0", "17A3,101,0", "17D,211,0")
+    history, (before, after) = call_history(county.system), proposal_contents(county.draft(change))
+    assert totals_after(history, before, after) == totals_of(history, after)
+    assert totals_of(history, before) != totals_of(history, after)

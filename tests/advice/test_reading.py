@@ -310,4 +310,8 @@ def test_quoted_cells_are_split_as_a_csv_parser_would(rows):
         csv.writer(text := io.StringIO(), quoting=csv.QUOTE_ALL).writerows(part)
         pieces.append(text.getvalue())
     batches = [each.rows() if isinstance(each, Lines) else each for each in text_batches(pieces)]
-    assert [row for batch in batches for row in batch] == [["code", "note"], *rows, ["17A1", "a, b"]]
+    assert [row for batch in batches for row in batch] == [
+        ["code", "note"],
+        *rows,
+        ["17A1", "a, b"],
+    ]

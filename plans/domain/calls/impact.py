@@ -45,6 +45,10 @@ class Runs:
         for unit in answer.response.units:
             vars(self)[unit.mode or kind] += unit.count * calls
 
+    def exchanged(self, gone: "Runs", come: "Runs") -> "Runs":
+        """Return these runs with some taken out and others put in."""
+        return Runs(**{k: n - vars(gone)[k] + vars(come)[k] for k, n in vars(self).items()})
+
     @property
     def sent(self) -> int:
         return self.hot + self.cold
