@@ -94,6 +94,11 @@ def effect_of(system: System, before: Content | None, after: Content) -> Effect:
     history = call_history(system)
     if history is None:
         return Effect([], f"{_NOT_KNOWN}: there are no calls on record.", "")
+    return _effect(history, before, after)
+
+
+@remembered(objects=3)
+def _effect(history: CallHistory, before: Content | None, after: Content) -> Effect:
     if before is None or not before.rules:
         return Effect([], _critical(history, after, after, {}, is_first=True), _source(history))
     if before.code_list.name != after.code_list.name:

@@ -2,9 +2,11 @@ import threading
 
 import pytest
 
+from plans.actions.decisions import submit
 from plans.views.advice import progress, uploads
-from tests.browsing import PATIENCE_SECONDS, TABLET, assert_accessible
-from tests.county import HOT_ALS, cell
+from tests.advice.calls import a_year_of
+from tests.browsing import PATIENCE_SECONDS, PHONE, TABLET, assert_accessible
+from tests.county import COLD_BLS, HOT_ALS, ahead, cell
 
 playwright = pytest.importorskip("playwright.sync_api")
 expect = playwright.expect
@@ -70,3 +72,16 @@ def test_a_long_upload_shows_its_progress(county, browse, monkeypatch):
     expect(page.get_by_text("Counting the calls: 60%")).to_be_visible()
     go_on.set()
     expect(page.get_by_text("Added 1 call of Mar 2024")).to_be_visible()
+
+
+def test_from_under_triage_on_home_to_a_hot_ambulance(county, browse):
+    a_year_of(county, "17A1,1000,50", "17A1G,1000,0")
+    page = browse(county.director, "/s/county/", PHONE)
+    page.locator("#under-triage").get_by_role("button", name="Draft the upgrade").click()
+    expect(page.locator("#impact")).to_contain_text(
+        "0 get a hot ambulance before this change and 50"
+    )
+    proposal = county.system.proposals.get(status="draft")
+    county.publish(county.approve(submit(by=county.director, proposal=proposal)))
+    answers = [county.answer(code, at=ahead(2)).response for code in ("17A1", "17A1G")]
+    assert answers == [HOT_ALS, COLD_BLS]

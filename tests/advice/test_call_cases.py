@@ -6,11 +6,9 @@ from operator import attrgetter
 import pytest
 from django.core.management import CommandError
 
-from plans.actions.evidence import draft_cold, draft_upgrade
 from plans.domain.codes import parse_code
 from plans.examples import example_slugs
 from plans.models.calls import call_history
-from plans.queries.draft_content import proposal_contents
 from tests.advice.calls import calls_by, figures, read, run, upload
 from tests.conftest import ROOT
 
@@ -99,17 +97,3 @@ def test_synthetic_calls_follow_lancasters_mix(san_joaquin, public_file):
     for part in map(attrgetter, ("protocol", "level", "determinant")):
         ours, theirs = shares(made, part), shares(real, part)
         assert all(abs(ours[each] - theirs[each]) < 0.02 for each in {*ours, *theirs})
-
-
-def test_drafts_change_the_units_and_cads_name_with_the_response(example):
-    sample = example("sample")
-    raised = draft_upgrade(by=sample.staff, codes=["31A01"])
-    options = {"priority": "Cold", "care": "BLS", "first_response": False}
-    lowered = draft_cold(by=sample.staff, labels=["17A01"], **options)
-    for proposal, code, label in (
-        (raised, "31A01", "Hot, ALS, 1 Medic, CAD plan “ALS 1”"),
-        (lowered, "17A01", "Cold, BLS, 1 Basic, CAD plan “BLS 2”"),
-    ):
-        _, after = proposal_contents(proposal)
-        answers = (after.resolve(parse_code(code), zone)["ambulance"] for zone in after.zones)
-        assert {answer.response.label for answer in answers} == {label}

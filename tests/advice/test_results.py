@@ -119,6 +119,7 @@ def test_keeping_is_the_directors_and_is_recorded_once(county, lowered, signed_i
         with pytest.raises(NotAllowed):
             keep_change(by=county.staff, proposal=lowered)
         client, url = signed_in(county.director), f"/s/county/calls/changes/{lowered.number}/"
+        assert url in client.get("/s/county/").text
         assert "its results are not known" in client.get(url).text
         for _ in range(2):
             client.post(url, {"decision": "keep", "reason": "No harm seen"})

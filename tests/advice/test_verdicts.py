@@ -6,12 +6,14 @@ from hypothesis import strategies as st
 
 from plans.actions.evidence import draft_cold, draft_upgrade, mark_never_lowered
 from plans.actions.findings import accept_findings
+from plans.domain.calls.adjusting import lowered_cells, raised_cells
 from plans.domain.calls.counts import Tally
 from plans.domain.calls.evidence import DEFAULT_THRESHOLDS, PRESETS, judge_codes
 from plans.domain.calls.verdicts import verdicts
 from plans.domain.codes import Code, parse_code
 from plans.domain.errors import NotAllowed, OutOfDate
 from plans.domain.responses import Response
+from plans.domain.units import Unit
 from plans.models import Plan
 from plans.queries.check_report import report_on_plan
 from plans.queries.draft_content import proposal_contents
@@ -195,3 +197,15 @@ def test_a_mark_from_another_edition_is_pointed_out(county, signed_in):
     assert "10C01 was marked as never to be lowered in another edition" in words_on(client, url)
     mark_never_lowered(by=county.director, code="10C01", reason="Hearts still")
     assert "another edition" not in words_on(client, url)
+
+
+def test_units_and_cads_name_change_with_the_response():
+    medic = Response("Hot", ("ALS",), units=(Unit(1, ("Medic",)),), cad_plan="A1")
+    basic = Response("Cold", ("BLS",), units=(Unit(1, ("Basic",)),), cad_plan="B2")
+    content = plan(both("10D01", medic, HOT) | both("10A01", basic, HOT))
+    worst, mild = cell("10D01"), cell("10A01")
+    assert raised_cells(content, [mild.target], ["Cold", "Hot"]) == {mild: medic}
+    assert lowered_cells(content, [worst.target], "ambulance", "Cold", "BLS") == {worst: basic}
+    # CAD has no plan for a cold medic, and the hot one's name must not stay on it.
+    [cold_medic] = lowered_cells(content, [worst.target], "ambulance", "Cold", "").values()
+    assert (cold_medic.units, cold_medic.cad_plan) == (medic.units, None)

@@ -130,7 +130,7 @@ class CodeEvidence(NamedTuple):
 
 def _in_brief(answer: Answer) -> Answer:
     response = replace(answer.response, units=(), cad_plan=None, extras=(), note="")
-    return replace(answer, response=response)
+    return replace(answer, response=response, target_minutes=None)
 
 
 def verdicts(

@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterable
+from dataclasses import replace
 from datetime import timedelta
 from typing import Any, NamedTuple
 
@@ -110,10 +111,13 @@ def _change_lines(differences: Iterable[Difference]) -> list[_ChangeLine]:
     for each in differences:
         if not each.follows:
             alike[each.responder, each.before.response, each.after.response].append(each)
-    return [
-        _ChangeLine(same[0].responder, same[0].before, same[0].after, _named(e.code for e in same))
-        for same in alike.values()
-    ]
+    lines = []
+    for same in alike.values():
+        first = same[0]
+        # A time target is one zone's.
+        before, after = (replace(each, target_minutes=None) for each in (first.before, first.after))
+        lines.append(_ChangeLine(first.responder, before, after, _named(e.code for e in same)))
+    return lines
 
 
 def _named(codes: Iterable[Code]) -> str:
