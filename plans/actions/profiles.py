@@ -1,5 +1,7 @@
 """Saving and retiring a system's export profiles."""
 
+from dataclasses import replace
+
 from agencies.models import Membership
 from agencies.roles import Permission
 from plans.actions.acting import acting, validate
@@ -11,14 +13,16 @@ from plans.models.profiles import ExportProfile
 
 
 def save_profile(*, by: Membership, profile: Profile, seen: int = 0) -> ExportProfile:
-    """`seen` is the version that was edited, and 0 for a new profile."""
+    """Store a profile. `seen` is the version that was edited, and 0 for a new one."""
     with acting(by, Permission.MANAGE) as act:
         check_profile(profile)
         name = clean_text(profile.name, "The short name", required=True)
         clean_text(profile.title, "The description", limit=200)
         row = act.system.profiles.filter(name=name).first()
-        if name in SHIPPED or (row and not seen):
+        if (name in SHIPPED and not row) or (row and not seen):
             raise RuncardError(f"There is already a profile named {name}. Choose another name.")
+        # Only a profile that was already in use may go on losing hand-offs.
+        profile = replace(profile, may_drop_hand_offs=bool(row and row.profile.may_drop_hand_offs))
         row = row or ExportProfile(system=act.system, name=name)
         if row.pk and row.profile == profile:
             return row

@@ -13,7 +13,7 @@ def profiles_of(system: System) -> dict[str, Profile]:
 
 
 def find_profile(profiles: dict[str, Profile], name: str | None) -> Profile | None:
-    """None where no profile is asked for."""
+    """Return the profile of this name, or None where none is asked for."""
     if name and name.lower() not in profiles:
         known = ", ".join(profiles)
         raise RuncardError(f"Unknown profile “{shorten(name)}”. The profiles are: {known}.")
@@ -21,7 +21,7 @@ def find_profile(profiles: dict[str, Profile], name: str | None) -> Profile | No
 
 
 def find_plan(system: System, number: int) -> Plan:
-    """Withdrawn ones too."""
+    """Return the system's plan with this number, even if it was withdrawn."""
     plan = Plan.objects.of(system).filter(number=number).first()
     if plan is None:
         raise NoPlanError(f"{system.name} has no plan {shorten(str(number))}.")

@@ -5,10 +5,12 @@ from typing import Any, NamedTuple
 from plans.domain.codes import Code, code_order
 from plans.domain.comparing.diff import answer_for, direction
 from plans.domain.content import Content
-from plans.domain.layouts.flat import ANSWER_COLUMNS, answer_cells, csv_text
-from plans.domain.resolution import Answer
+from plans.domain.layouts.flat import ANSWER_COLUMNS, answer_cell, csv_text, optional_columns
+from plans.domain.resolution import OPTIONAL_KEYS, Answer
 
 PLACE_COLUMNS = ("code", "descriptor", "zone", "responder", "change", "direction")
+# By whether the old table has the row, and whether the new one does.
+_KINDS = {(True, True): "changed", (False, True): "added", (True, False): "removed"}
 
 
 class Change(NamedTuple):
@@ -24,13 +26,19 @@ class Change(NamedTuple):
     after: Answer
 
     def to_json(self) -> dict[str, Any]:
-        answers = {"before": self.before.to_json(), "after": self.after.to_json()}
+        answers = {
+            "before": self.before.to_json(OPTIONAL_KEYS),
+            "after": self.after.to_json(OPTIONAL_KEYS),
+        }
         return {**self._asdict(), "code": str(self.code), **answers}
 
 
 def list_changes(old: Content, new: Content) -> list[Change]:
-    """In code order. A new code is listed even if a broader rule gave it that answer before."""
-    old_codes, new_codes = set(old.flat_codes), set(new.flat_codes)
+    """Return the rows that differ, in code order.
+
+    A new row is listed even if a broader rule gave its code that answer before.
+    """
+    old_codes, new_codes = set(old.flat_table_codes), set(new.flat_table_codes)
     responders = dict.fromkeys([*new.responders, *old.responders])
     changes = []
     for code in sorted(old_codes | new_codes, key=code_order):
@@ -43,7 +51,7 @@ def list_changes(old: Content, new: Content) -> list[Change]:
                 before, after = answer_for(was, responder), answer_for(now, responder)
                 differs = before.outcome != after.outcome
                 if had != has or (has and differs):
-                    kind = "changed" if had == has else "added" if has else "removed"
+                    kind = _KINDS[had, has]
                     way = direction(before, after, new) if differs else "same"
                     changes.append(
                         Change(code, descriptor, zone, responder, kind, way, before, after)
@@ -52,9 +60,20 @@ def list_changes(old: Content, new: Content) -> list[Change]:
 
 
 def changes_csv(changes: list[Change], old_name: str, new_name: str) -> bytes:
-    answers = [f"{side}_{name}" for side in ("new", "old") for name in ANSWER_COLUMNS]
-    rows = [
-        [str(c.code), *c[1:6], *answer_cells(c.after), *answer_cells(c.before), old_name, new_name]
-        for c in changes
-    ]
-    return csv_text([[*PLACE_COLUMNS, *answers, "from_plan", "to_plan"], *rows]).encode()
+    """Return the change list. Each optional column comes last, and only if a change uses it."""
+    optional = optional_columns([side for each in changes for side in (each.before, each.after)])
+    headings = [*PLACE_COLUMNS, *_headings(ANSWER_COLUMNS), "from_plan", "to_plan"]
+    lines = [[*headings, *_headings(optional)]]
+    for each in changes:
+        place = [str(each.code), *each[1:6]]
+        plans = [old_name, new_name]
+        lines.append([*place, *_cells(each, ANSWER_COLUMNS), *plans, *_cells(each, optional)])
+    return csv_text(lines).encode()
+
+
+def _headings(columns: tuple[str, ...]) -> list[str]:
+    return [f"{side}_{name}" for side in ("new", "old") for name in columns]
+
+
+def _cells(change: Change, columns: tuple[str, ...]) -> list[str]:
+    return [answer_cell(side, name) for side in (change.after, change.before) for name in columns]

@@ -1,5 +1,6 @@
 """What an export is made from: a plan's document and its base's, or a draft."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from datetime import datetime
 from zoneinfo import ZoneInfo
@@ -11,6 +12,7 @@ from plans.domain.errors import RuncardError
 from plans.domain.times import show_date, show_instant
 from plans.models import Plan, Proposal
 from plans.queries.draft_content import proposal_contents
+from plans.queries.earlier_plans import earlier_plans
 from plans.queries.masthead import Masthead, masthead_of
 
 
@@ -20,7 +22,7 @@ class WithdrawnError(RuncardError):
 
 @dataclass(frozen=True)
 class Exportable:
-    """Two are equal where they give the same files."""
+    """A plan or a draft, ready to be written. Two are equal where they give the same files."""
 
     # Such as "Plan 4" or "DRAFT: proposal 7".
     name: str
@@ -39,6 +41,14 @@ class Exportable:
     public: bool = False
     descriptors: bool = True
     masthead: Masthead = field(default_factory=Masthead)
+    # The plan's own row, which has the bytes that were signed.
+    stored: Plan | None = field(default=None, compare=False)
+    # The plans that CAD may have held before this one.
+    earlier: tuple[Plan, ...] = ()
+
+    @property
+    def earlier_contents(self) -> Iterator[Content]:
+        return (plan.content for plan in self.earlier)
 
     @property
     def is_draft(self) -> bool:
@@ -121,6 +131,8 @@ def of_plan(plan: Plan, *, public: bool = False, descriptors: bool = True) -> Ex
         public=public,
         descriptors=descriptors,
         masthead=masthead_of(plan.system),
+        stored=plan,
+        earlier=earlier_plans(plan),
     )
 
 

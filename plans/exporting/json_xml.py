@@ -1,14 +1,15 @@
 """The flat table, or a profile's, as JSON and XML. The folder `schemas` describes both."""
 
 import json
+from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any
 from xml.etree import ElementTree
 
 from plans.domain.document import PlanDocument
-from plans.domain.layouts.flat import FlatRow, flat_rows
+from plans.domain.layouts.flat import flat_rows
 from plans.exporting.exportable import Exportable
-from plans.exporting.layout import Table
+from plans.exporting.layout import Table, used_optional_columns
 
 FORMAT_VERSION = 1
 SCHEMAS = {path.name: path for path in sorted((Path(__file__).parent / "schemas").glob("*.*"))}
@@ -31,25 +32,36 @@ def _head(format: str, plan: Exportable) -> dict[str, Any]:
     return {"format": format, "format_version": FORMAT_VERSION, **facts}
 
 
-def _row(row: FlatRow) -> dict[str, Any]:
-    place = {"code": str(row.code), "descriptor": row.descriptor, "zone": row.zone}
-    return {**place, "responder": row.responder, **row.answer.to_json()}
+def _flat_rows(plan: Exportable) -> Iterator[dict[str, Any]]:
+    optional = used_optional_columns(plan.content)
+    for row in flat_rows(plan.content):
+        place = {"code": str(row.code), "descriptor": row.descriptor, "zone": row.zone}
+        yield {**place, "responder": row.responder, **row.answer.to_json(optional)}
 
 
-def _json(head: dict[str, Any], rows: list[dict[str, Any]]) -> bytes:
-    """A line for each row, so that two exports can be compared as text."""
+def _json(head: dict[str, Any], lists: Mapping[str, list[dict[str, Any]]]) -> bytes:
+    """Return a line for each row, so that two exports can be compared as text."""
     encode = json.JSONEncoder(ensure_ascii=False).encode
-    lines = ",\n".join(map(encode, rows))
-    return f'{encode(head)[:-1]}, "rows": [\n{lines}\n]}}\n'.encode()
+    text = encode(head)[:-1]
+    for name, rows in lists.items():
+        lines = ",\n".join(map(encode, rows))
+        text += f', "{name}": [\n{lines}\n]'
+    return f"{text}}}\n".encode()
 
 
 def flat_json(plan: Exportable) -> bytes:
-    return _json(_head("runcard-flat", plan), [_row(row) for row in flat_rows(plan.content)])
+    return _json(_head("runcard-flat", plan), {"rows": list(_flat_rows(plan))})
 
 
-def table_json(plan: Exportable, table: Table) -> bytes:
+def _named_rows(table: Table) -> list[dict[str, str]]:
+    return [dict(zip(table.headings, row, strict=True)) for row in table.rows]
+
+
+def table_json(plan: Exportable, table: Table, responses: Table | None = None) -> bytes:
+    """Return a profile's table. `responses` is the first table of a layout that has two."""
     head = {**_head("runcard-profile", plan), "profile": table.profile.name}
-    return _json(head, [dict(zip(table.headings, row, strict=True)) for row in table.rows])
+    lists = {"responses": _named_rows(responses)} if responses else {}
+    return _json(head, lists | {"rows": _named_rows(table)})
 
 
 def _root(head: dict[str, Any]) -> ElementTree.Element:
@@ -59,8 +71,8 @@ def _root(head: dict[str, Any]) -> ElementTree.Element:
     return root
 
 
-def _add_row(root: ElementTree.Element) -> ElementTree.Element:
-    row = ElementTree.SubElement(root, "row")
+def _add_row(root: ElementTree.Element, tag: str = "row") -> ElementTree.Element:
+    row = ElementTree.SubElement(root, tag)
     row.tail = "\n"
     return row
 
@@ -73,19 +85,34 @@ def _xml(root: ElementTree.Element) -> bytes:
 
 def flat_xml(plan: Exportable) -> bytes:
     root = _root(_head("runcard-flat", plan))
-    for row in flat_rows(plan.content):
+    for row in _flat_rows(plan):
         element = _add_row(root)
-        for name, value in _row(row).items():
-            for item in value if isinstance(value, list) else [value]:
-                if item is not None:
-                    ElementTree.SubElement(element, name).text = item
+        for name, value in row.items():
+            _add_value(element, name, value)
     return _xml(root)
 
 
-def table_xml(plan: Exportable, table: Table) -> bytes:
+def _add_value(parent: ElementTree.Element, name: str, value: Any) -> None:
+    """Add an element for a value, one for each item of a list, and none for null."""
+    if isinstance(value, list):
+        for item in value:
+            _add_value(parent, name, item)
+    elif isinstance(value, dict):
+        element = ElementTree.SubElement(parent, name)
+        for key, part in value.items():
+            _add_value(element, key, part)
+    elif isinstance(value, int | float):
+        ElementTree.SubElement(parent, name).text = f"{value:g}"
+    elif value is not None:
+        ElementTree.SubElement(parent, name).text = value
+
+
+def table_xml(plan: Exportable, table: Table, responses: Table | None = None) -> bytes:
+    """Return a profile's table. `responses` is the first table of a layout that has two."""
     root = _root({**_head("runcard-profile", plan), "profile": table.profile.name})
-    for row in table.rows:
-        element = _add_row(root)
-        for heading, text in zip(table.headings, row, strict=True):
-            ElementTree.SubElement(element, "cell", column=heading).text = text
+    for tag, each in (("response", responses), ("row", table)):
+        for row in _named_rows(each) if each else ():
+            element = _add_row(root, tag)
+            for heading, text in row.items():
+                ElementTree.SubElement(element, "cell", column=heading).text = text
     return _xml(root)

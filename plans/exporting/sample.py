@@ -8,7 +8,7 @@ from functools import cache
 from itertools import product
 from typing import Any, NamedTuple
 
-from plans.domain.codes import ANY_OTHER, Code, match_code, shorten
+from plans.domain.codes import ANY_OTHER, Code, match_code, match_pattern, shorten
 from plans.domain.content import Content
 from plans.domain.layouts.formula_escaping import unescape_formula
 from plans.domain.layouts.profiles import (
@@ -17,12 +17,20 @@ from plans.domain.layouts.profiles import (
     MAX_COLUMNS,
     SEPARATORS,
     SPELLINGS,
+    SUMMARIES,
     Column,
     Profile,
 )
 from plans.domain.responses import AMBULANCE, FIRST_RESPONSE, STANDARD_RESPONDERS
 from plans.exporting.reconciling.reading import heading_words
-from plans.exporting.values import answer_values, description, protocol_title, summary
+from plans.exporting.values import (
+    answer_values,
+    description,
+    protocol_title,
+    short_title,
+    summary,
+    summary_lines,
+)
 from plans.importing.grid import FileError, Grid
 
 # How many of the sample's rows must bear a guess out. CAD may hold an older plan.
@@ -43,6 +51,10 @@ _HINTS = {
     "note": "note notes comment comments remarks",
     "level": "level acuity",
     "source": "source",
+    "units": "units",
+    "cad_plan": "plan",
+    "handed_to": "handed",
+    "target_minutes": "target minutes",
 }
 _RESPONDER_HINTS = {AMBULANCE: "ambulance amb medic ems", FIRST_RESPONSE: "first fire emr fr"}
 _LEARNED = ("mode", "priority", "care", "lowest_care", "label")
@@ -59,11 +71,11 @@ def _hinted(heading: str, words: str) -> bool:
 
 
 def _read_code(text: str) -> Code | None:
-    return ANY_OTHER if text == "*" else match_code(text) or match_code(_OMEGA.sub(r"\1O", text))
+    return match_code(text) or match_pattern(text) or match_code(_OMEGA.sub(r"\1O", text))
 
 
 def propose_profile(grid: Grid, content: Content) -> Proposed:
-    """`content` is the plan that the sample is thought to hold, or one near it."""
+    """Return a profile like the sample. `content` is the plan that it holds, or one near it."""
 
     def code_count(place: tuple[int, int]) -> int:
         rows = grid.sheets[place[0]].rows[:200]
@@ -89,6 +101,7 @@ def propose_profile(grid: Grid, content: Content) -> Proposed:
         sample.profile(headings, is_long=len({code for code, _ in coded}) * 1.5 <= len(coded)),
         headings=bool(above),
         override_codes=any(code.is_override_code for code, _ in coded),
+        level_rows=any(code.is_pattern and code != ANY_OTHER for code, _ in coded),
         fallback_row=any(code == ANY_OTHER for code, _ in coded),
         every_suffix=any(c.suffix and c.determinant not in content.split for c, _ in coded),
         separator=grid.separator if grid.separator in SEPARATORS else ",",
@@ -128,7 +141,7 @@ class _Sample:
             self.whose = self._naming("responder", headings, found, names)
         columns = [found.get(i) or self._column(i, text) for i, text in enumerate(headings)]
         responders = set(self.whose) | {column.responder for column in columns}
-        if any(column.field == "summary" for column in columns):
+        if any(column.field in SUMMARIES for column in columns):
             responders = set(content.responders)
         return Profile(
             "",
@@ -183,7 +196,7 @@ class _Sample:
         return []
 
     def _our_values(self, field: str, responder: str) -> list[str | None]:
-        """For each row of the sample; None where the plan has no rule to learn from."""
+        """Return ours for each row of the sample; None where no rule is there to learn from."""
         content = self.content
         values: list[str | None] = []
         for index, (code, zone) in enumerate(zip(self.codes, self.zones, strict=True)):
@@ -195,18 +208,21 @@ class _Sample:
                 values.append("|".join(answer_values(field, answer, content)))
             elif field == "summary":
                 values.append(summary(answers))
+            elif field == "summary_lines":
+                values.append(summary_lines(answers))
             else:
                 texts = {
                     "descriptor": content.code_list.descriptor(code),
                     "description": description(code, content),
                     "title": protocol_title(code, content),
+                    "short_title": short_title(code, content),
                     "determinant": str(code.number),
                 }
                 values.append(texts[field] if field in texts else str(getattr(code, field)))
         return values
 
     def _candidates(self, heading: str, fields: Iterable[str]) -> list[tuple[str, str]]:
-        """Those that the heading points to come first, and so win a tie."""
+        """Return fields and responders. Those that the heading hints at are first, and win ties."""
         words = f" {heading_words(heading)} "
         named = [r for r in self.content.agencies if f" {heading_words(r)} " in words]
         named += [r for r, hints in _RESPONDER_HINTS.items() if _hinted(heading, hints)]
@@ -217,14 +233,9 @@ class _Sample:
 
     def _column(self, index: int, heading: str) -> Column:
         cells = self.cells[index]
-        unfit = {
-            "code",
-            "zoned_code",
-            "zone",
-            "responder",
-            "fixed",
-            "summary" if self.whose else "",
-        }
+        unfit = {"code", "zoned_code", "zone", "responder", "fixed", "incident_type"}
+        if self.whose:
+            unfit.update(SUMMARIES)
         as_ours = {
             (field, responder): _agreement(
                 self._ours(field, responder), cells, FIELDS[field].is_prose
@@ -256,7 +267,7 @@ class _Sample:
 
 
 def _some_of(known: Iterable[str], chosen: set[str]) -> tuple[str, ...]:
-    """Empty where it is all of them, so that those added later come too."""
+    """Return the chosen names; none if that is all, so that those added later come too."""
     return () if set(known) <= chosen else tuple(name for name in known if name in chosen)
 
 
@@ -269,7 +280,7 @@ def _agreement(ours: list[str | None], cells: list[str], may_be_cut: bool) -> fl
 
 
 def _learn(ours: list[str | None], cells: list[str]) -> tuple[float, tuple[tuple[str, str], ...]]:
-    """Their usual word for each of ours, and the share of rows that it explains."""
+    """Return their usual word for each of ours, and the share of rows that it explains."""
     seen: dict[str, Counter[str]] = defaultdict(Counter)
     for value, cell in zip(ours, cells, strict=True):
         if value is not None and "|" not in value:

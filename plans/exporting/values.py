@@ -1,15 +1,18 @@
 """What each kind of column holds, in our own words, before a profile changes them."""
 
+import textwrap
 import unicodedata
 from collections import defaultdict
 from collections.abc import Container, Mapping
 
 from plans.domain.codes import ANY_OTHER, LEVELS, Code
 from plans.domain.content import Content
+from plans.domain.layouts.flat import answer_cell
 from plans.domain.resolution import Answer
 from plans.domain.responses import FIRST_RESPONSE, NONE, STANDARD_RESPONDERS, responder_name
 
-LIST_FIELDS = ("care", "extras", "refer_to")
+LIST_FIELDS = ("care", "extras", "refer_to", "units")
+_SHORT_TITLE = 20
 # In a summary, what follows this may be cut to fit.
 NOTES = ". Note: "
 PUNCTUATION = str.maketrans(
@@ -26,29 +29,47 @@ _PLAIN = PUNCTUATION | str.maketrans(
 def answer_values(
     field: str, answer: Answer, content: Content, known: Container[str] = ()
 ) -> tuple[str, ...]:
-    """One value, or a list's several; none where the cell is empty.
+    """Return one value, or a list's several; none where the cell is empty.
 
     The lowest level of care is the lowest of those `known` to the CAD, if any of them will do.
     """
     response = answer.response
     if field in LIST_FIELDS:
-        return tuple(getattr(response, field))
+        return tuple(map(str, getattr(response, field)))
     if field == "lowest_care":
         care = () if answer.mode == NONE else response.care
         return tuple(
             sorted(care, key=lambda name: (name not in known, content.care.get(name, 0)))[:1]
         )
     if field == "response":
-        return (str(response),)
-    value = getattr(answer if field in ("mode", "source") else response, field)
+        return (_in_words(answer),)
+    if field == "label":
+        # A profile's word for a response still holds once its priority has a target.
+        is_known = response.label in known and answer.label not in known
+        return (response.label if is_known else answer.label,)
+    value = answer_cell(answer, field)
     return (value,) if value else ()
 
 
+def _in_words(answer: Answer) -> str:
+    note = answer.response.note
+    return f"{answer.label} ({note})" if note else answer.label
+
+
+def incident_type(code: Code, types: Mapping[Code | int, str]) -> str | None:
+    """Return the type of the narrowest entry that takes the code in, if any does."""
+    choices: list[Code | int] = [code, code.determinant]
+    if not code.local:
+        choices += [Code.of_level(code.level, code.protocol), code.protocol]
+        choices.append(Code.of_level(code.level))
+    return next((types[each] for each in (*choices, ANY_OTHER) if each in types), None)
+
+
 def description(code: Code, content: Content) -> str:
-    """For a CAD that shows it in a list: it also tells suffixes apart, and names override codes."""
+    """Return a descriptor that also tells suffixes apart, and names override codes."""
     text = content.code_list.descriptor(code)
-    if code == ANY_OTHER:
-        return "Any other code"
+    if code.is_pattern:
+        return code.label
     if code.is_override_code:
         return text or f"{LEVELS[code.level]} override"
     meaning = content.code_list.suffixes_of(code).get(code.suffix)
@@ -56,41 +77,54 @@ def description(code: Code, content: Content) -> str:
 
 
 def protocol_title(code: Code, content: Content) -> str:
-    if code.local:
+    if not code.protocol:
         return ""
     return f"{code.protocol:02} {content.code_list.protocols.get(code.protocol, '')}".strip()
 
 
+def short_title(code: Code, content: Content) -> str:
+    """Return the protocol's number, and as many words of its title as name a group."""
+    return "".join(textwrap.wrap(protocol_title(code, content), _SHORT_TITLE)[:1]).rstrip(" ,/(-")
+
+
+def summary_lines(answers: Mapping[str, Answer]) -> str:
+    """Return a line for each responder, such as `Ambulance: Hot, ALS (Stage first)`."""
+    return "\n".join(
+        f"{responder_name(responder)}: {' '.join(_in_words(answer).split())}"
+        for responder, answer in answers.items()
+    )
+
+
 def summary(answers: Mapping[str, Answer]) -> str:
-    """`Ambulance: Hot, ALS; First response: Hot; A, B: Cold`. Followers go without saying."""
-    first = answers.get(FIRST_RESPONSE)
-    clauses = [
-        (responder_name(r), answers[r].response) for r in STANDARD_RESPONDERS if r in answers
-    ]
+    """Return `Ambulance: Hot, ALS; First response: Hot; A, B: Cold`, without the followers."""
+    said = {r: (answer.label, answer.response.note) for r, answer in answers.items()}
+    clauses = [(responder_name(r), said[r]) for r in STANDARD_RESPONDERS if r in said]
     alike = defaultdict(list)
-    for responder, answer in answers.items():
-        follows = first is not None and answer.response == first.response
-        if responder not in STANDARD_RESPONDERS and not follows:
-            alike[answer.response].append(responder)
-    clauses += [(", ".join(agencies), response) for response, agencies in alike.items()]
+    for responder, words in said.items():
+        if responder not in STANDARD_RESPONDERS and words != said.get(FIRST_RESPONSE):
+            alike[words].append(responder)
+    clauses += [(", ".join(agencies), words) for words, agencies in alike.items()]
     notes = defaultdict(list)
-    for who, response in clauses:
-        if response.note:
-            notes[" ".join(response.note.split())].append(who)
-    return "; ".join(f"{who}: {response.label}" for who, response in clauses) + "".join(
+    for who, (_, note) in clauses:
+        if note:
+            notes[" ".join(note.split())].append(who)
+    return "; ".join(f"{who}: {label}" for who, (label, _) in clauses) + "".join(
         f"{NOTES}{note.rstrip('.')} ({', '.join(who)})" for note, who in notes.items()
     )
 
 
 def read_summary(text: str) -> dict[str, str]:
-    """Responder → its response in words, for those that the summary names."""
+    """Return the response in words of each responder that a summary of either kind names."""
     standard = {responder_name(responder): responder for responder in STANDARD_RESPONDERS}
-    clauses = (clause.partition(": ") for clause in text.partition(NOTES)[0].split("; "))
+    parts = text.splitlines()
+    if len(parts) < 2:
+        parts = text.partition(NOTES)[0].split("; ")
+    clauses = (clause.strip().partition(": ") for clause in parts)
     return {standard.get(n, n): label for who, _, label in clauses for n in who.split(", ")}
 
 
 def plain_characters(text: str, codec: str) -> tuple[str, str]:
-    """The text in the characters that the codec has, and those that had to become `?`."""
+    """Return the text in the characters that the codec has, and those that had to become `?`."""
     if text.isascii() or codec == "utf-8":
         return text, ""
     written, lost = [], []

@@ -2,7 +2,7 @@
 
 import io
 import textwrap
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from datetime import UTC
 from functools import lru_cache
 from math import ceil
@@ -107,15 +107,23 @@ class _Sheet:
 
 
 def table_xlsx(plan: Exportable, lines: list[list[str]], *, has_headings: bool) -> bytes:
+    return tables_xlsx(plan, {plan.name: lines}, has_headings=has_headings)
+
+
+def tables_xlsx(
+    plan: Exportable, tables: Mapping[str, list[list[str]]], *, has_headings: bool
+) -> bytes:
+    """Return a workbook with a sheet for each table, named by its title."""
     book = _Book(plan)
-    widths = [min(max(map(len, column)) + 3, 60) for column in zip(*lines, strict=True)]
-    sheet = _Sheet(book, plan.name, widths)
-    if has_headings:
-        sheet.add_header(lines[0])
-    for line in lines[has_headings:]:
-        sheet.add(line, {})
-    if has_headings:
-        sheet.add_filters()
+    for title, lines in tables.items():
+        widths = [min(max(map(len, column)) + 3, 60) for column in zip(*lines, strict=True)]
+        sheet = _Sheet(book, title, widths)
+        if has_headings:
+            sheet.add_header(lines[0])
+        for line in lines[has_headings:]:
+            sheet.add(line, [{"text_wrap": True} if "\n" in text else {} for text in line])
+        if has_headings:
+            sheet.add_filters()
     return book.close()
 
 

@@ -31,6 +31,7 @@ COLUMNS = {
     "wide": ("code", "ambulance"),
     "nemsis": ("eDispatch.03", "eResponse.24"),
     "tickets-cad": ("type", "protocol"),
+    "tickets-cad-4": ("type", "protocol"),
 }
 
 
@@ -49,7 +50,7 @@ def test_awkward_text_imports_again_unchanged(county, format):
 @pytest.mark.parametrize("slug", example_slugs())
 def test_every_example_reconciles_in_every_shipped_profile(example, slug):
     plan = in_force(example(slug))
-    assert set(COLUMNS) == set(SHIPPED)
+    assert {*COLUMNS, "response-plans"} == set(SHIPPED)
     for name, (key, column) in COLUMNS.items():
         data = exported(plan, profile=name).data
         clean = reconciled(plan, data)

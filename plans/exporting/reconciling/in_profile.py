@@ -1,36 +1,55 @@
 """A file in a profile's layout, cell by cell against what that profile exports."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
 
-from plans.domain.codes import ANY_OTHER
-from plans.domain.comparing.diff import DOWN, OTHER, direction
+from plans.domain.codes import ANY_OTHER, Code
+from plans.domain.comparing.diff import DOWN, OTHER, answer_for, direction
 from plans.domain.layouts.formula_escaping import unescape_formula
-from plans.domain.layouts.profiles import LABEL
+from plans.domain.layouts.profiles import LABEL, SUMMARIES, Profile
+from plans.domain.resolution import OPTIONAL_KEYS, Answer
 from plans.exporting.layout import Layout, Place
+from plans.exporting.reconciling.coverage import Coverage, Post, details_in
 from plans.exporting.reconciling.entries import DIFFERENT, EXTRA, NO_FALLBACK, Comparison, Entry
 from plans.exporting.reconciling.reading import (
     Reader,
     check_headings,
     find_columns,
+    heading_words,
     lacking_columns,
     said_of,
 )
+from plans.exporting.values import NOTES
 from plans.importing.files.cells import some
 from plans.importing.grid import FileError, Sheet
 
 
+def fitted_to(profile: Profile, top_rows: list[list[str]]) -> Profile:
+    """Return the profile with just those of its optional columns that a file has.
+
+    So units that CAD holds are compared even where the plan has none.
+    """
+    if not profile.headings:
+        return profile
+    headings = {heading_words(cell) for row in top_rows for cell in row}
+    columns = (
+        replace(column, if_used=False) if heading_words(column.heading) in headings else column
+        for column in profile.columns
+    )
+    kept = (column for column in columns if not column.if_used or column.responder)
+    return replace(profile, columns=tuple(kept))
+
+
 def compare_in_profile(layout: Layout, sheet: Sheet, *, covered_only: bool = False) -> Comparison:
-    """With `covered_only`, the file needs no row for a code that no rule covers."""
-    approved = layout.rows()
+    """Compare a sheet with the layout's rows.
+
+    With `covered_only`, the file needs no row for a code that no rule covers.
+    """
+    approved = layout.rows(allow_losses=True)
     layout.require_faithful()
     top, columns = find_columns(layout, sheet)
-    lacking = lacking_columns(layout, columns, labels=False)
-    comparer = _Comparer(layout, columns)
-    if lacking or not any(map(comparer.is_in_file, comparer.groups)):
-        raise FileError(
-            f"The file is not in the layout of the profile {layout.profile.name}: "
-            f"it has no column {some(f'“{name}”' for name in lacking or layout.headings)}."
-        )
+    comparer = _Comparer(layout, columns, approved)
+    comparer.require_columns()
     result = Comparison(
         profile=layout.profile.name, scope=layout.scope, warnings=[*layout.warnings]
     )
@@ -38,9 +57,26 @@ def compare_in_profile(layout: Layout, sheet: Sheet, *, covered_only: bool = Fal
         result.warnings.append(
             f"These columns are not the profile's, and were not compared: {some(others)}."
         )
+    seen = _compare_rows(comparer, sheet, top, result)
+    kept = set(layout.kept_places)
+    for place, expected in approved.items():
+        is_needed = place not in kept and (not covered_only or comparer.is_covered(place))
+        if place in seen or is_needed:
+            result.entries += comparer.missing(place, expected, has_row=place in seen)
+    result.compared = len(seen) * len(comparer.groups_in_file)
+    result.coverage = comparer.coverage(seen)
+    if covered_only and not any(place.code == ANY_OTHER for place in seen):
+        result.warnings.append(NO_FALLBACK)
+    return result
+
+
+def _compare_rows(comparer: "_Comparer", sheet: Sheet, top: int, result: Comparison) -> list[Place]:
+    """Add the different and the extra rows to the result, and return the places that it has."""
+    layout, columns = comparer.layout, comparer.columns
     seen: dict[Place, list[list[str]]] = {}
-    repeated, spoiled = [], []
+    repeated, spoiled, count = [], [], 0
     for index, number, cells in _data_rows(layout, sheet, top, columns):
+        count += 1
         place, names = comparer.reader.place(cells)
         if place is None:
             result.entries += comparer.extra(names, cells, number)
@@ -51,14 +87,7 @@ def compare_in_profile(layout: Layout, sheet: Sheet, *, covered_only: bool = Fal
             repeated.append(number)
         if cells not in seen.setdefault(place, []):
             seen[place].append(cells)
-            expected = approved.get(place) or layout.row(place)
-            result.entries += comparer.different(place, expected, cells, number)
-    for place, expected in approved.items():
-        if place in seen or not covered_only or comparer.is_covered(place):
-            result.entries += comparer.missing(place, expected, has_row=place in seen)
-    result.compared = len(seen) * sum(map(comparer.is_in_file, comparer.groups))
-    if covered_only and not any(place.code == ANY_OTHER for place in seen):
-        result.warnings.append(NO_FALLBACK)
+            result.entries += comparer.different(place, cells, number)
     if repeated:
         result.warnings.append(f"These rows repeat an earlier row's code: {some(repeated)}.")
     if spoiled and "protocol" not in layout.profile.fields:
@@ -66,13 +95,18 @@ def compare_in_profile(layout: Layout, sheet: Sheet, *, covered_only: bool = Fal
             f"The code is stored as a number on these rows: {some(spoiled)}. A spreadsheet turns "
             "an ECHO code such as 09E01 into 90: upload the file as CAD wrote it."
         )
-    return result
+    if count == layout.profile.row_limit:
+        result.warnings.append(
+            f"The file has exactly {count:,} rows, which is where this CAD's export stops. "
+            "Rows that seem to be missing may only have been cut off."
+        )
+    return list(seen)
 
 
 def _data_rows(
     layout: Layout, sheet: Sheet, top: int, columns: dict[int, int]
 ) -> Iterator[tuple[int, int, list[str]]]:
-    """Cells in the layout's order. A heading repeated for a new page is not data."""
+    """Yield each row's cells in the layout's order, skipping headings repeated for a new page."""
     header = sheet.rows[top - 1] if top else None
     at = [columns.get(index) for index in range(len(layout.columns))]
     for index, row in enumerate(sheet.rows[top:], top):
@@ -82,9 +116,12 @@ def _data_rows(
 
 
 class _Comparer:
-    def __init__(self, layout: Layout, columns: dict[int, int]) -> None:
+    def __init__(
+        self, layout: Layout, columns: dict[int, int], approved: dict[Place, list[str]]
+    ) -> None:
         self.layout, self.columns, self.reader = layout, columns, Reader(layout)
-        self.summaries = [i for i, c in enumerate(layout.columns) if c.field == "summary"]
+        self.approved = approved
+        self.summaries = [i for i, c in enumerate(layout.columns) if c.field in SUMMARIES]
         # Each entry's columns. A summary speaks for everyone, so its row is one entry.
         self.groups: dict[str, list[int]] = {}
         whole_row = layout.responders[0] if layout.profile.wide else ""
@@ -92,66 +129,132 @@ class _Comparer:
             if column.kind.role != LABEL and index not in layout.key_columns:
                 whose = whole_row if self.summaries else column.responder or whole_row
                 self.groups.setdefault(whose, []).append(index)
+        self.groups_in_file = [
+            group for group, own in self.groups.items() if all(index in columns for index in own)
+        ]
 
-    def is_in_file(self, group: str) -> bool:
-        return all(index in self.columns for index in self.groups[group])
+    def require_columns(self) -> None:
+        layout = self.layout
+        lacking = lacking_columns(layout, self.columns, labels=False)
+        if lacking or not self.groups_in_file:
+            raise FileError(
+                f"The file is not in the layout of the profile {layout.profile.name}: "
+                f"it has no column {some(f'“{name}”' for name in lacking or layout.headings)}."
+            )
 
     def is_covered(self, place: Place) -> bool:
-        answers = self.layout.content.resolve(place.code, place.zone)
-        return answers[place.responder].covered
+        return self._answer(place, place.responder).covered
+
+    def _answer(self, place: Place, responder: str) -> Answer:
+        return answer_for(self.layout.answers(place), responder)
 
     def _named(self, group: str, cells: list[str]) -> dict[str, str]:
         return {self.layout.headings[index]: cells[index] for index in self.groups[group]}
 
+    def _responders(self, group: str, responder: str) -> tuple[str, ...]:
+        """Return those for whom one entry speaks."""
+        return self.layout.responders if self.summaries else (group or responder,)
+
+    def _zones(self, place: Place) -> list[str]:
+        """Return the row's zone, and those that have no row of their own and so use it."""
+        layout = self.layout
+        if "zone" in layout.profile.fields or place.zone != layout.main_zone:
+            return [place.zone]
+        others = (zone for zone in layout.zones if zone != place.zone)
+        return [place.zone, *(z for z in others if not self._has_own_row(place._replace(zone=z)))]
+
+    def _has_own_row(self, place: Place) -> bool:
+        layout = self.layout
+        here, main = layout.answers(place), layout.content.resolve(place.code, layout.main_zone)
+        return any(here[r].dispatched != main[r].dispatched for r in layout.responders)
+
+    def _posts(self, place: Place, responders: Iterable[str]) -> tuple[Post, ...]:
+        zones = self._zones(place)
+        return tuple((zone, responder) for responder in responders for zone in zones)
+
     def extra(self, names: tuple[str, str, str], cells: list[str], row: int) -> Iterator[Entry]:
         code, zone, responder = names
-        for group in filter(self.is_in_file, self.groups):
+        zones = [zone] if "zone" in self.layout.profile.fields else self.layout.zones
+        for group in self.groups_in_file:
             found = self._named(group, cells)
-            yield Entry(code, zone, group or responder, EXTRA, None, found, OTHER, row)
+            posts = tuple((z, r) for z in zones for r in self._responders(group, responder))
+            entry = Entry(code, zone, group or responder, EXTRA, None, found, OTHER, row)
+            yield entry._replace(speaks_for=posts)
 
     def missing(self, place: Place, expected: list[str], *, has_row: bool) -> Iterator[Entry]:
         for group in self.groups:
-            if not (has_row and self.is_in_file(group)):
-                responder = group or place.responder
-                answer = self.layout.content.resolve(place.code, place.zone)[responder]
-                named = self._named(group, expected)
-                yield Entry.missing(str(place.code), place.zone, responder, named, answer)
+            if has_row and group in self.groups_in_file:
+                continue
+            responder = group or place.responder
+            named, answer = self._named(group, expected), self._answer(place, responder)
+            entry = Entry.missing(str(place.code), place.zone, responder, named, answer)
+            posts = self._posts(place, self._responders(group, responder))
+            cause = f"The file has no column for {responder}" if has_row else ""
+            yield entry._replace(place=place, speaks_for=posts, cause=cause)
 
-    def different(
-        self, place: Place, expected: list[str], cells: list[str], row: int
-    ) -> Iterator[Entry]:
-        for group in filter(self.is_in_file, self.groups):
+    def different(self, place: Place, cells: list[str], row: int) -> Iterator[Entry]:
+        expected = self.approved.get(place) or self.layout.row(place)
+        for group in self.groups_in_file:
             differing = {
                 index: cells[index]
                 for index in self.groups[group]
                 if not self.reader.is_same(index, expected[index], cells[index])
             }
-            if differing:
-                whose = self._concerned(expected, differing) or [group or place.responder]
-                ways = {
-                    responder: self._direction(place, responder, differing) for responder in whose
-                }
-                responder = next((r for r in whose if ways[r] == DOWN), whose[0])
-                sides = self._named(group, expected), self._named(group, cells)
-                yield Entry(
-                    str(place.code), place.zone, responder, DIFFERENT, *sides, ways[responder], row
-                )
+            if not differing:
+                continue
+            whose = self._concerned(expected, differing) or self._responders(group, place.responder)
+            ways = {responder: self._direction(place, responder, differing) for responder in whose}
+            responder = next((r for r in whose if ways[r] == DOWN), whose[0])
+            sides = self._named(group, expected), self._named(group, cells)
+            entry = Entry(
+                str(place.code), place.zone, responder, DIFFERENT, *sides, ways[responder], row
+            )
+            yield entry._replace(place=place, speaks_for=self._posts(place, ways))
 
     def _concerned(self, expected: list[str], differing: dict[int, str]) -> list[str]:
-        """Where one entry speaks for several responders: those that it is wrong about."""
-        return [
-            responder
-            for responder in (self.layout.responders if self.summaries else ())
-            for index, text in differing.items()
-            if self.layout.columns[index].responder == responder
-            or (
-                index in self.summaries
-                and said_of(expected[index], responder) != said_of(text, responder)
-            )
-        ]
+        """Return the responders that a summary's row is wrong about, if that can be told."""
+        if not self.summaries:
+            return []
+        concerned: set[str] = set()
+        for index, text in differing.items():
+            own = {self.layout.columns[index].responder} - {""}
+            if index in self.summaries and _notes(expected[index]) == _notes(text):
+                responders = self.layout.responders
+                own = {r for r in responders if said_of(expected[index], r) != said_of(text, r)}
+            if not own:
+                return []
+            concerned |= own
+        return [responder for responder in self.layout.responders if responder in concerned]
 
     def _direction(self, place: Place, responder: str, differing: dict[int, str]) -> str:
-        content, columns = self.layout.content, self.layout.columns
-        approved = content.resolve(place.code, place.zone)[responder]
+        approved, columns = self._answer(place, responder), self.layout.columns
         own = {i: text for i, text in differing.items() if columns[i].responder in ("", responder)}
-        return direction(approved, self.reader.answer(approved, own, responder), content)
+        found = self.reader.answer(approved, own, responder)
+        return direction(approved, found, self.layout.content)
+
+    def coverage(self, seen: list[Place]) -> Coverage:
+        layout = self.layout
+        coverage = Coverage(tells_from=self._tells_from)
+        for place in seen:
+            whose = [r for g in self.groups_in_file for r in self._responders(g, place.responder)]
+            for post in self._posts(place, whose):
+                coverage.codes[post].add(place.code)
+        # No file has to speak of what the plan does not use.
+        unused = set(OPTIONAL_KEYS) - set(layout.content.optional_keys)
+        for _, responder in coverage.codes:
+            columns = (layout.columns[index] for index in layout.columns_of(responder))
+            coverage.details[responder] = details_in(columns) | unused
+        return coverage
+
+    def _tells_from(self, code: Code, post: Post, other: Answer) -> bool:
+        zone, responder = post
+        layout = self.layout
+        place = Place(code, zone, "" if layout.profile.wide else responder)
+        right = layout.written(place, responder, self._answer(place, responder))
+        wrong = layout.written(place, responder, other)
+        pairs = zip(layout.columns_of(responder), right, wrong, strict=True)
+        return not all(self.reader.is_same(*pair) for pair in pairs)
+
+
+def _notes(summary: str) -> str:
+    return summary.partition(NOTES)[2]

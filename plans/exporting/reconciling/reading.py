@@ -3,29 +3,36 @@
 import re
 import unicodedata
 from collections.abc import Iterable, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from decimal import Decimal
 from functools import cached_property, lru_cache
+from typing import Any
 
-from plans.domain.codes import ANY_OTHER, Code, match_code
+from plans.domain.codes import ANY_OTHER, Code, match_code, match_pattern
+from plans.domain.errors import RuncardError
 from plans.domain.layouts.formula_escaping import unescape_formula
-from plans.domain.layouts.profiles import LABEL
+from plans.domain.layouts.profiles import LABEL, SUMMARIES
 from plans.domain.layouts.response_text import LabelReader
 from plans.domain.resolution import Answer
 from plans.domain.responses import MODE_RANK, MODES, NONE, STANDARD_RESPONDERS, Response
+from plans.domain.units import parse_units
 from plans.exporting.layout import Layout, Place
 from plans.exporting.values import LIST_FIELDS, PUNCTUATION, read_summary
 from plans.importing.files.cells import BLANKS, CONTROLS
 from plans.importing.grid import FileError, Sheet
 
 _TITLE_ROWS = 30
+_IN_WORDS = ("label", "response", *SUMMARIES)
+# What an answer's label has after its response's.
+_BEYOND_RESPONSE = re.compile(r", (?:handed to [^(]*?|within [0-9.]+ min)(?=, within | \(|$)")
 # One point alone may be a decimal point.
 _GROUPED = re.compile(r"[0-9]{1,3}(?:(?:[, ][0-9]{3})+|(?:\.[0-9]{3}){2,})")
 
 
 @lru_cache(maxsize=20_000)
 def loose(text: str) -> str:
-    """Without what a CAD or a spreadsheet changes: case, spacing, quotes and number formats."""
+    """Return text without what a CAD may change: case, spacing, quotes and number formats."""
     text = unicodedata.normalize("NFKC", CONTROLS.sub(" ", unescape_formula(text)))
     text = " ".join(text.strip(BLANKS).translate(PUNCTUATION).casefold().split())
     if _GROUPED.fullmatch(text):
@@ -34,7 +41,7 @@ def loose(text: str) -> str:
 
 
 def _is_same_number(expected: str, found: str) -> bool:
-    """`2.305001E+06`. With its sign, so that no ECHO code is taken for a number."""
+    """Return whether `2.305001E+06` is the number. The sign keeps ECHO codes out."""
     is_exponent = re.fullmatch(r"[0-9](?:\.[0-9]{1,20})?e\+[0-9]{1,2}", found)
     return bool(is_exponent and expected.isdecimal() and Decimal(found) == Decimal(expected))
 
@@ -48,7 +55,7 @@ def _heading_key(text: str) -> str:
 
 
 def find_columns(layout: Layout, sheet: Sheet) -> tuple[int, dict[int, int]]:
-    """The first row of data, and the sheet's column for each of the layout's that it has."""
+    """Return the first row of data, and where the sheet has each of the layout's columns."""
     if not layout.profile.headings:
         return 0, {i: i for i in range(min(len(layout.columns), len(sheet.rows[0])))}
     wanted = [_heading_key(heading) for heading in layout.headings]
@@ -69,18 +76,19 @@ def find_columns(layout: Layout, sheet: Sheet) -> tuple[int, dict[int, int]]:
 
 
 def lacking_columns(layout: Layout, columns: dict[int, int], *, labels: bool) -> list[str]:
-    """A fire agency's column may be absent: its entries are then missing."""
+    """Return the headings that a file must have and lacks. A fire agency's may be absent."""
     return [
         layout.headings[index]
         for index, column in enumerate(layout.columns)
         if index not in columns
+        and not column.if_used
         and column.responder in ("", *STANDARD_RESPONDERS)
         and (labels or column.kind.role != LABEL)
     ]
 
 
 def check_headings(sheet: Sheet, top: int, columns: dict[int, int]) -> list[str]:
-    """The headings of the columns that are not the layout's."""
+    """Return the headings of the columns that are not the layout's."""
     row = sheet.rows[top - 1] if top else []
     used = {_heading_key(row[at]) for at in columns.values()} if row else set()
     others = [cell for at, cell in enumerate(row) if cell and at not in columns.values()]
@@ -101,7 +109,8 @@ class Reader:
         content = self.content
         spelled = content.codes_with_every_suffix
         # The layout's own come first, and so win where two would be written alike.
-        self.codes = dict.fromkeys([*layout.codes, *content.flat_codes, *spelled])
+        self.codes = dict.fromkeys([*layout.codes, *content.flat_table_codes, *spelled])
+        self.codes |= dict.fromkeys(place.code for place in layout.kept_places)
         self._labels = LabelReader.of(content)
 
     def _names(self, columns: list[int], places: Iterable[Place]) -> dict[tuple[str, ...], Place]:
@@ -115,7 +124,8 @@ class Reader:
         main = self.layout.main_zone
         zones = [main, *self.content.zones] if "zoned_code" in self._column else [main]
         places = (Place(code, zone, "") for zone in zones for code in self.codes)
-        return self._names(self._code_columns, places)
+        kept = self.layout.kept_places if "zoned_code" in self._column else []
+        return self._names(self._code_columns, [*places, *kept])
 
     @cached_property
     def _by_name(self) -> dict[str, dict[tuple[str, ...], Place]]:
@@ -126,10 +136,14 @@ class Reader:
                 Place(ANY_OTHER, "", r) for r in (*layout.responders, *content.responders)
             ],
         }
-        return {f: self._names([self._column[f]], places[f]) for f in places if f in self._column}
+        return {
+            field: self._names([self._column[field]], [*places[field], *layout.kept_places])
+            for field in places
+            if field in self._column
+        }
 
     def place(self, cells: Sequence[str]) -> tuple[Place | None, tuple[str, str, str]]:
-        """None where the plan has no such row. Then the code, zone and responder as text."""
+        """Return the row's place, if the plan has it, and its code, zone and responder as text."""
         layout = self.layout
         texts = [cells[index] for index in self._code_columns]
         known = self._by_code.get(tuple(map(loose, texts)))
@@ -144,7 +158,9 @@ class Reader:
             named = places.get((loose(text),))
             names[field] = getattr(named, field) if named else text
             is_known = is_known and named is not None
-        place = Place(code, **names) if code and is_known else None
+        place = None
+        if code and is_known:
+            place = Place(code, names["zone"], names["responder"], bool(known and known.names_zone))
         return place, (str(code or " ".join(texts).strip()), names["zone"], names["responder"])
 
     def _misspelled(self, texts: list[str]) -> Code | None:
@@ -154,7 +170,8 @@ class Reader:
             parts = ("protocol", "level", "determinant", "suffix")
             text = " ".join(by_column[self._column[p]] for p in parts if p in self._column)
         omega = re.escape(self.layout.profile.omega)
-        return match_code(text) or match_code(re.sub(rf"^(\d+\W?){omega}", r"\1O", text))
+        with_letter = re.sub(rf"^(\d+\W?){omega}", r"\1O", text)
+        return match_code(text) or match_code(with_letter) or match_pattern(text)
 
     def is_same(self, index: int, expected: str, found: str) -> bool:
         if expected == found:
@@ -167,42 +184,64 @@ class Reader:
         return (ours == its or _is_same_number(ours, its)) and found not in theirs
 
     def answer(self, approved: Answer, cells: dict[int, str], responder: str) -> Answer:
-        """The approved answer, changed by whatever can be made of these differing cells."""
-        content, response, modes = self.content, approved.response, []
+        """Return the approved answer, changed by whatever can be made of these differing cells."""
+        answer, modes = approved, []
         for index, text in cells.items():
             column = self.layout.columns[index]
-            field = column.field
             ours = {loose(theirs): word for word, theirs in reversed(column.values)}
             words = [ours.get(loose(part), part) for part in text.split("|")]
-            if field == "mode" and loose(words[0]) in MODES:
+            if column.field == "mode" and loose(words[0]) in MODES:
                 modes.append(loose(words[0]))
-            elif field in ("mode", "priority", "label", "response", "summary") and not words[0]:
+            elif column.field in ("mode", "priority", *_IN_WORDS) and not words[0]:
                 modes.append(NONE)
-            elif field == "priority":
-                response = replace(response, priority=_known(words, content.priorities)[0])
-            elif field in ("care", "lowest_care"):
-                response = replace(response, care=_known(filter(None, words), content.care))
-            elif field == "only_if":
-                response = replace(response, only_if=words[0])
-            elif field == "extras":
-                response = replace(response, extras=_known(filter(None, words), content.extras))
-            elif field == "refer_to":
-                response = replace(response, refer_to=tuple(filter(None, words)))
-            elif field in ("label", "response", "summary"):
-                response = self._in_words(field, "|".join(words), responder) or response
-        if (
-            response.priority != approved.response.priority
-            and response.priority in content.priorities
-        ):
-            modes.append(content.priorities[response.priority].mode)
-        mode = min(modes, key=MODE_RANK.__getitem__, default=approved.mode)
-        return approved._replace(response=response, mode=mode)
+            else:
+                answer = self._with_cell(answer, column.field, words, responder)
+        name, priorities = answer.response.priority, self.content.priorities
+        if name != approved.response.priority and name in priorities:
+            modes.append(priorities[name].mode)
+            answer = replace(answer, handed_to=self.content.hand_offs.get(name))
+        return replace(answer, mode=min(modes, key=MODE_RANK.__getitem__, default=approved.mode))
+
+    def _with_cell(self, answer: Answer, field: str, words: list[str], responder: str) -> Answer:
+        if field == "handed_to":
+            return replace(answer, handed_to=words[0] or None)
+        if field == "target_minutes":
+            is_number = re.fullmatch(r"[0-9]{1,6}(?:\.[0-9]+)?", words[0].strip())
+            return replace(answer, target_minutes=float(words[0]) if is_number else None)
+        response = answer.response
+        if field in _IN_WORDS:
+            response = self._in_words(field, "|".join(words), responder) or response
+        # A cell that makes no sense is still a difference, only of no known direction.
+        with suppress(RuncardError):
+            response = replace(response, **self._parts(field, words))
+        return replace(answer, response=response)
+
+    def _parts(self, field: str, words: list[str]) -> dict[str, Any]:
+        """Return the parts of a response that a cell of this kind states."""
+        content, given = self.content, [word for word in words if word]
+        match field:
+            case "priority":
+                return {field: _known(words, content.priorities)[0]}
+            case "care" | "lowest_care":
+                return {"care": _known(given, content.care)}
+            case "extras":
+                return {field: _known(given, content.extras)}
+            case "refer_to":
+                return {field: tuple(given)}
+            case "only_if" | "cad_plan":
+                return {field: words[0]}
+            case "units":
+                return {field: parse_units("|".join(given))}
+            case _:
+                return {}
 
     def _in_words(self, field: str, text: str, responder: str) -> Response | None:
-        return self._labels.read(said_of(text, responder) if field == "summary" else text)
+        said = said_of(text, responder) if field in SUMMARIES else text
+        return self._labels.read(_BEYOND_RESPONSE.sub("", said))
 
 
 def said_of(summary: str, responder: str) -> str:
+    """Return what a summary says of one responder."""
     said = read_summary(summary)
     follows = "" if responder in STANDARD_RESPONDERS else said.get(STANDARD_RESPONDERS[1], "")
     return said.get(responder, follows)

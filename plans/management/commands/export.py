@@ -4,9 +4,11 @@ from pathlib import Path
 from typing import Any
 
 from plans.domain.errors import RuncardError
+from plans.exporting.builtin_profiles import SHIPPED
 from plans.exporting.catalogue import find_plan, find_profile, profiles_of
 from plans.exporting.exportable import of_plan
-from plans.exporting.files import MEDIA_TYPES, File, change_list, export
+from plans.exporting.files import MEDIA_TYPES, File, change_list, change_worksheet, export
+from plans.exporting.formats import FORMATS
 from plans.management.base import RuncardCommand, get_system
 from plans.management.plans import add_plan_options, chosen_plan
 
@@ -22,11 +24,14 @@ class Command(RuncardCommand):
             choices=MEDIA_TYPES,
             help="zip is the bundle; default: the ending of --output, or else csv",
         )
-        parser.add_argument("--profile", help="flat, wide, nemsis, tickets-cad or the system's own")
+        parser.add_argument("--profile", help=f"{', '.join(SHIPPED)} or the system's own")
         parser.add_argument("--zone", help="with a profile: this zone alone")
         add_plan_options(parser)
         parser.add_argument(
-            "--changes-from", type=int, metavar="PLAN", help="the change list from this plan"
+            "--changes-from",
+            type=int,
+            metavar="PLAN",
+            help="the change list from this plan; with a profile of two tables, its worksheet",
         )
         parser.add_argument("--output", help="a file; default: standard output")
 
@@ -37,11 +42,14 @@ class Command(RuncardCommand):
         ending = output.suffix.lower().removeprefix(".") if output else ""
         format = options["format"] or (ending if ending in MEDIA_TYPES else "csv")
         exportable = of_plan(plan)
+        profile, zone = find_profile(profiles_of(system), options["profile"]), options["zone"] or ""
         if options["changes_from"] is None:
-            profile = find_profile(profiles_of(system), options["profile"])
-            file = export(exportable, format, profile, options["zone"] or "")
-        elif format != "csv" or options["profile"] or options["zone"]:
-            raise RuncardError("A change list is CSV, and takes no profile or zone.")
+            file = export(exportable, format, profile, zone)
+        elif profile:
+            old = find_plan(system, options["changes_from"])
+            file = change_worksheet(old, plan, profile, format, zone)
+        elif format != "csv" or zone:
+            raise RuncardError("With no profile, a change list is CSV and takes no zone.")
         else:
             file = change_list(find_plan(system, options["changes_from"]), plan)
         for warning in file.warnings:
@@ -49,7 +57,7 @@ class Command(RuncardCommand):
         if output:
             _write_whole(output, file.data)
         else:
-            self._print(file, is_text=format in ("csv", "json", "xml"))
+            self._print(file, is_text=format in FORMATS and FORMATS[format].is_text)
 
     def _print(self, file: File, *, is_text: bool) -> None:
         stream = getattr(self.stdout, "buffer", None)
@@ -64,7 +72,7 @@ class Command(RuncardCommand):
 
 
 def _write_whole(path: Path, data: bytes) -> None:
-    """A CAD that watches the file never sees half of it."""
+    """Write a file so that a CAD that watches it never sees half."""
     try:
         if path.exists() and not path.is_file():
             path.write_bytes(data)
