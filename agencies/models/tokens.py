@@ -28,6 +28,8 @@ class Token(models.Model):
     ending = models.CharField(max_length=4)
     created_at = models.DateTimeField()
     created_by = models.ForeignKey(Membership, models.PROTECT, related_name="+")
+    # Whether it may confirm and reconcile its agency's deliveries. Any token may read.
+    may_write = models.BooleanField(default=False, db_default=False)
     revoked_at = models.DateTimeField(null=True, blank=True)
 
     class Meta:

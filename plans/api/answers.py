@@ -22,7 +22,7 @@ def json_body(data: Any) -> Body:
 
 
 def answer(request: HttpRequest, body: Body) -> HttpResponse:
-    """No cache may answer without asking: a revoked token or a new plan holds at once."""
+    """Return the body, or 304. Caches must ask, so a revocation or a new plan holds at once."""
     headers = {"ETag": body.etag, "Cache-Control": "private, no-cache"}
     held = request.META.get("HTTP_IF_NONE_MATCH")
     # A proxy that compresses makes the tag weak, and a client may send several.

@@ -9,7 +9,7 @@ from django.http import HttpRequest
 from django.utils import timezone
 
 from agencies.models import Agency, Membership, System
-from agencies.models.tokens import token_digest
+from agencies.models.tokens import Token, token_digest
 from plans.api.errors import NotFound, Unauthorized
 from plans.api.token_query import audit_head_for
 from plans.domain.codes import shorten
@@ -24,6 +24,9 @@ class Caller:
     system: System
     agency: Agency | None = None
     is_visitor: bool = False
+    # One of these, unless it is a visitor.
+    token: Token | None = None
+    member: Membership | None = None
 
     @property
     def descriptors(self) -> bool:
@@ -34,7 +37,7 @@ class Caller:
         return periods(list(Plan.objects.of(self.system).live()))
 
     def period(self, at: str | None = None) -> Period[Plan]:
-        """Of the plan in force now, or at a typed instant."""
+        """Return the period of the plan in force now, or at a typed instant."""
         instant = parse_instant(at, self.system.tz) if at else timezone.now()
         started = bisect_right(self.timeline, instant, key=_start)
         if not started:
@@ -66,9 +69,9 @@ def identify(request: HttpRequest, slug: str) -> Caller:
 
 @lru_cache(maxsize=128)
 def _token_holder(digest: str, audit_head: str) -> Caller:
-    """Every action moves the audit chain's head, so what is kept under it is never stale."""
-    agency = Agency.objects.select_related("system").get(tokens__digest=digest)
-    return Caller(agency.system, agency)
+    """Return a token's caller. Every action moves the audit head, so this is never stale."""
+    token = Token.objects.select_related("agency__system").get(digest=digest)
+    return Caller(token.agency.system, token.agency, token=token)
 
 
 def _without_token(request: HttpRequest, slug: str) -> Caller:
@@ -77,7 +80,7 @@ def _without_token(request: HttpRequest, slug: str) -> Caller:
     if request.user.is_authenticated:
         member = Membership.objects.current().filter(user=request.user, system__slug=slug).first()
         if member:
-            return Caller(member.system, member.agency)
+            return Caller(member.system, member.agency, member=member)
     if system := System.objects.filter(slug=slug, public_plan=True).first():
         return Caller(system, is_visitor=True)
     if request.user.is_authenticated:

@@ -6,6 +6,7 @@ from typing import Any
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
 
+from plans.api import deliveries  # noqa: F401 (it adds its routes to the API)
 from plans.api.answers import Body, answer, json_body
 from plans.api.errors import KINDS, NotFound, error_response
 from plans.api.routes import api
@@ -49,7 +50,7 @@ def _json_type(holder: dict[str, Any]) -> str:
 
 
 def docs_page(request: HttpRequest) -> HttpResponse:
-    """Rendered here, because Swagger UI and Redoc both need inline styles."""
+    """Render the reference here, because Swagger UI and Redoc need inline styles."""
     document = openapi_document()
     operations = [
         {
@@ -62,7 +63,10 @@ def docs_page(request: HttpRequest) -> HttpResponse:
                 if parameter["in"] == "query"
             ],
             "takes": _json_type(operation.get("requestBody", {})),
+            "takes_file": "application/octet-stream"
+            in operation.get("requestBody", {}).get("content", {}),
             "gives": _json_type(operation["responses"][200]),
+            "statuses": sorted(status for status in operation["responses"] if status >= 400),
         }
         for path, methods in document["paths"].items()
         for method, operation in methods.items()

@@ -7,7 +7,8 @@ from django.http import HttpRequest, HttpResponse
 from ninja.errors import HttpError, ValidationError
 
 from agencies.signin.refusals import api_error
-from plans.domain.errors import CodeError, NoPlanError, RuncardError
+from plans.api.bodies import TooLarge
+from plans.domain.errors import CodeError, NoPlanError, NotAllowed, OutOfDate, RuncardError
 from plans.domain.layouts.profiles import ProfileError
 from plans.exporting.exportable import WithdrawnError
 from plans.models.plans import AlteredPlanError
@@ -32,10 +33,13 @@ class WrongMethod(RuncardError):
 KINDS: dict[type[RuncardError], tuple[int, str]] = {
     CodeError: (400, "bad_code"),
     Unauthorized: (401, "unauthorized"),
+    NotAllowed: (403, "forbidden"),
     NotFound: (404, "not_found"),
     NoPlanError: (404, "no_plan"),
     WrongMethod: (405, "method_not_allowed"),
+    OutOfDate: (409, "out_of_date"),
     WithdrawnError: (410, "withdrawn"),
+    TooLarge: (413, "too_large"),
     ProfileError: (422, "profile_cannot_carry_plan"),
     AlteredPlanError: (500, "plan_altered"),
     RuncardError: (400, "bad_request"),

@@ -1,4 +1,4 @@
-"""The routes under /api/v1. All of them only read."""
+"""The routes under /api/v1 that read published plans."""
 
 from collections.abc import Callable
 from datetime import datetime
@@ -17,6 +17,7 @@ from plans.api import schemas
 from plans.api.answers import Body, answer, json_body
 from plans.api.callers import Caller, identify
 from plans.api.errors import KINDS, REFUSALS, error_response
+from plans.api.parameters import warn
 from plans.domain.codes import CODE_HELP, shorten
 from plans.domain.errors import CodeError, RuncardError
 from plans.domain.layouts.profiles import Profile
@@ -31,7 +32,7 @@ from plans.exporting.json_xml import plan_facts
 from plans.models import Plan
 
 F = TypeVar("F", bound=Callable[..., HttpResponse])
-Format = Literal["csv", "json", "xml", "xlsx", "pdf", "zip"]
+Format = Annotated[str, Query(enum=list(files.MEDIA_TYPES), description="zip is the bundle")]
 AT = "An ISO 8601 time; without an offset, in the system's time zone. Default: now"
 ZONE = "Default: the plan's default zone"
 At = Annotated[str | None, Query(description=AT)]
@@ -47,7 +48,7 @@ _LOOKUP_PARAMETERS = {
 api = NinjaAPI(
     title="Runcard API",
     version="1",
-    description="Read-only access to an EMS system's published response plans.",
+    description="An EMS system's published response plans, and your agency's deliveries of them.",
     urls_namespace="api",
     docs_url=None,
     openapi_url=None,
@@ -56,11 +57,11 @@ for kind in REFUSALS:
     api.add_exception_handler(kind, error_response)
 
 
-def route(path: str, response: Any, **extra: Any) -> Callable[[F], F]:
-    """GET and HEAD, under /systems/{system}."""
+def route(path: str, response: Any, *statuses: int, **extra: Any) -> Callable[[F], F]:
+    """Register GET and HEAD under /systems/{system}. `statuses` are its own further errors."""
 
     def register(view: F) -> F:
-        responses = {200: response, 304: None, frozenset({400, 401, 404}): schemas.Error}
+        responses = {200: response, 304: None, frozenset({400, 401, 404, *statuses}): schemas.Error}
         api.get(
             f"/systems/{{system}}/{path}",
             response=responses,
@@ -117,7 +118,7 @@ def _lookup_query(query: str) -> tuple[str, str, str, str]:
 def _lookup_body(
     plan: Plan, digest: str, code: str, zone: str, district: str, template: str, descriptors: bool
 ) -> Body:
-    """Kept by digest, since a row's key can come round again in a restored database."""
+    """Return a look-up, kept by digest since a key can come round again after a restore."""
     options: dict[str, Any] = {"district": district, "descriptors": descriptors}
     return json_body(look_up(plan.read(), code, zone=zone, announcement=template, **options))
 
@@ -237,7 +238,7 @@ def all_plans(request: HttpRequest, system: str) -> HttpResponse:
     return answer(request, json_body({"system": system, "plans": plans}))
 
 
-@route("plans/{number}", schemas.Plan)
+@route("plans/{number}", schemas.Plan, 410)
 def plan_by_number(request: HttpRequest, system: str, number: int) -> HttpResponse:
     """A withdrawn plan answers 410."""
     caller = identify(request, system)
@@ -246,18 +247,29 @@ def plan_by_number(request: HttpRequest, system: str, number: int) -> HttpRespon
     return answer(request, json_body(_plan(caller, plan)))
 
 
-@route("differences", schemas.Differences)
+@route("differences", schemas.Differences, 410, 422)
 def differences(
     request: HttpRequest,
     system: str,
     old: Annotated[int, Query(alias="from", description="A plan's number")],
     new: Annotated[int | None, Query(alias="to", description="Default: the plan in force")] = None,
-    format: Annotated[Literal["json", "csv"], Query(description="csv is the change list")] = "json",
+    format: Annotated[
+        Literal["json", "csv", "xlsx"],
+        Query(description="csv is the change list. With a profile, csv or xlsx is its worksheet"),
+    ] = "json",
+    profile: Annotated[str | None, Query(description="A profile with two tables")] = None,
+    zone: OneZone = "",
 ) -> HttpResponse:
     """Every row of the flat table that is added, changed or removed between any two plans."""
     caller = identify(request, system)
     before = find_plan(caller.system, old)
     after = caller.period().plan if new is None else find_plan(caller.system, new)
+    if chosen := find_profile(_profiles(caller), profile):
+        options = {"descriptors": caller.descriptors}
+        file = files.change_worksheet(before, after, chosen, format, zone, **options)
+        return _download(request, caller, after, file, Body.of(file.data, file.media_type))
+    if zone or format == "xlsx":
+        raise RuncardError("One zone alone, or xlsx, is for a worksheet: name its profile.")
     if format == "csv":
         file = files.change_list(before, after, descriptors=caller.descriptors)
         return _download(request, caller, after, file, Body.of(file.data, file.media_type))
@@ -273,7 +285,7 @@ def differences(
 
 
 def _profiles(caller: Caller) -> dict[str, Profile]:
-    """A vendor's layout is not for visitors."""
+    """Return the profiles that the caller may use. A vendor's layout is not for visitors."""
     return SHIPPED if caller.is_visitor else profiles_of(caller.system)
 
 
@@ -281,17 +293,14 @@ def _profiles(caller: Caller) -> dict[str, Profile]:
 def export_profiles(request: HttpRequest, system: str) -> HttpResponse:
     """The layouts that an export can take."""
     profiles = _profiles(identify(request, system)).values()
-    listed = [{"name": profile.name, "title": profile.title} for profile in profiles]
+    listed = [{"name": p.name, "title": p.title, "steps": p.step_list} for p in profiles]
     return answer(request, json_body({"profiles": listed}))
 
 
-_FILES = {
-    200: {"content": {media_type: {} for media_type in files.MEDIA_TYPES.values()}},
-    422: {"description": "The profile cannot carry the plan; the message says why"},
-}
+_FILES = {200: {"content": {media_type: {} for media_type in files.MEDIA_TYPES.values()}}}
 
 
-@route("export", None, responses=_FILES)
+@route("export", None, 422, responses=_FILES)
 def export(
     request: HttpRequest,
     system: str,
@@ -306,7 +315,7 @@ def export(
     return _export(request, caller, caller.period(at).plan, format, profile, zone)
 
 
-@route("plans/{number}/export", None, responses=_FILES)
+@route("plans/{number}/export", None, 410, 422, responses=_FILES)
 def export_by_number(
     request: HttpRequest,
     system: str,
@@ -325,7 +334,8 @@ def _export(
 ) -> HttpResponse:
     profile = find_profile(_profiles(caller), name) if name else None
     exportable = of_plan(plan, public=caller.is_visitor, descriptors=caller.descriptors)
-    return _download(request, caller, plan, *_made(exportable, format, profile, shorten(zone, 200)))
+    made = _made(exportable, shorten(format), profile, shorten(zone, 200))
+    return _download(request, caller, plan, *made)
 
 
 @lru_cache(maxsize=16)
@@ -343,9 +353,7 @@ def _download(
     response["Runcard-Plan"] = plan.number
     if response.status_code == 200:
         response["Content-Disposition"] = content_disposition_header(True, file.name) or ""
-        if file.warnings:
-            text = " ".join(" ".join(file.warnings).split()).replace("“", '"').replace("”", '"')
-            response["Runcard-Warning"] = shorten(text, 900).encode("ascii", "replace").decode()
+        warn(response, file.warnings)
     if request.method == "GET":
         record_download(agency=caller.agency, plan=plan)
     return response

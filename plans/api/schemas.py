@@ -13,6 +13,12 @@ class Error(BaseModel):
     message: str = Field(description="For people")
 
 
+class Unit(BaseModel):
+    count: int
+    any_of: list[str] = Field(description="Unit types, any one of which will do")
+    mode: Literal["hot", "cold", "none"]
+
+
 class Answer(BaseModel):
     mode: Literal["hot", "cold", "none"] = Field(
         description="Lights and siren, without, or not sent"
@@ -24,6 +30,10 @@ class Answer(BaseModel):
     only_if: str | None = Field(description="A condition that CAD judges")
     note: str
     source: Literal["plan", "override", "standing", "fallback"]
+    units: list[Unit] = Field(description="All of these go. Empty where the plan names none")
+    cad_plan: str | None = Field(description="CAD's own name for that set of units")
+    handed_to: str | None = Field(description="The plan that decides instead: not plain none")
+    target_minutes: float | None = Field(description="The priority's time target in this zone")
 
 
 class ExplainedAnswer(Answer):
@@ -38,7 +48,10 @@ class Lookup(BaseModel):
     effective_until: datetime | None = Field(description="Set on a temporary plan")
     code: str = Field(description="In the canonical spelling")
     descriptor: str
+    suffix_meaning: str
+    remark: str = Field(description="What the table says beside the code")
     zone: str
+    listed: bool = Field(description="False where the code list lacks the code or marks it unused")
     covered: bool = Field(description="False where the fallback answered")
     responses: dict[str, ExplainedAnswer] = Field(
         description="For ambulance, first-response and each fire agency"
@@ -47,7 +60,7 @@ class Lookup(BaseModel):
 
 
 class BatchRequest(BaseModel):
-    # A misspelt `zone` must not be answered for the default zone.
+    # A misspelled `zone` must not be answered for the default zone.
     model_config = ConfigDict(extra="forbid")
 
     codes: list[str] = Field(min_length=1, max_length=MAX_BATCH)
@@ -131,7 +144,56 @@ class Differences(BaseModel):
 class Profile(BaseModel):
     name: str
     title: str
+    steps: list[str] = Field(description="How to load its file")
 
 
 class Profiles(BaseModel):
     profiles: list[Profile]
+
+
+Stage = Literal["notified", "downloaded", "confirmed", "partly_verified", "verified"]
+
+
+class Gap(BaseModel):
+    reason: Literal["not_shown", "differs"] = Field(
+        description="No clean file has held it; or a file differed, and none as wide came since"
+    )
+    responders: list[str]
+    zones: list[str]
+    code_count: int
+    changed_codes: list[str] = Field(description="Codes whose change no file has shown")
+    reconciliation: int | None = Field(description="The one that differed")
+    message: str = Field(description="For people")
+
+
+class Delivery(BaseModel):
+    plan: int
+    starts: datetime
+    stage: Stage
+    is_return: bool = Field(description="The plan holds again because a temporary one has ended")
+    differs: bool = Field(description="Differences that a file showed still stand")
+    not_covered: list[Gap] = Field(description="What is left to prove, once a file has been sent")
+    same_answers_as: int | None = Field(description="A CAD that holds that plan holds this one")
+
+
+class Entry(BaseModel):
+    code: str
+    zone: str
+    responder: str
+    kind: Literal["different", "missing", "extra"]
+    expected: dict[str, str] | None = Field(description="By the file's own headings")
+    found: dict[str, str] | None
+    direction: Literal["down", "up", "other"] = Field(description="down: CAD would send less")
+    row: int | None = Field(description="In the file")
+    cause: str = Field(description="The same for entries that one mistake explains")
+
+
+class Reconciliation(BaseModel):
+    stage: Stage
+    differences: list[Entry]
+    not_covered: list[Gap] = Field(description="Empty once the delivery is verified")
+    verdict: str = Field(description="For people")
+    outside: list[str] = Field(description="Rows that are no business of the plan, or of yours")
+    is_own_download: bool = Field(description="The file is byte for byte Runcard's own")
+    warnings: list[str]
+    page: str = Field(description="The path of its page, which has the file of repairs")

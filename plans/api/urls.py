@@ -9,18 +9,32 @@ from django.views.decorators.http import require_safe
 from django.views.generic import RedirectView
 
 from plans.api import docs
+from plans.api.bodies import read_chunked_body
 from plans.api.errors import NotFound, WrongMethod, error_response
+from plans.api.parameters import unknown_parameters, warn
 from plans.api.routes import api, lookup
+from plans.domain.errors import RuncardError
 
 View = Callable[..., HttpResponse]
 
 
-def _in_json(view: View) -> View:
-    """Django and ninja refuse a wrong method in their own words. Nothing here writes: no CSRF."""
+def _in_json(view: View, route: str = "") -> View:
+    """Wrap a view in what all routes share: any body, one shape of error, and the warnings.
+
+    A token needs no CSRF check, so the routes that write make their own for a session.
+    """
 
     @wraps(view)
     def answered(request: HttpRequest, **kwargs: Any) -> HttpResponse:
+        if request.method == "POST":
+            try:
+                read_chunked_body(request)
+            except RuncardError as error:
+                return error_response(request, error)
         response = view(request, **kwargs)
+        query = request.META.get("QUERY_STRING")
+        if query and (warnings := unknown_parameters(route, request.method or "", query)):
+            warn(response, warnings)
         if response.status_code != 405:
             return response
         allowed = ", ".join(sorted(response["Allow"].split(", ")))
@@ -41,7 +55,11 @@ def unknown_route(request: HttpRequest) -> HttpResponse:
 _DIRECT: dict[str | None, View] = {"lookup": require_safe(lookup)}
 _routes, _app, _namespace = api.urls
 _patterns = [
-    URLPattern(each.pattern, _in_json(_DIRECT.get(each.name, each.callback)), name=each.name)
+    URLPattern(
+        each.pattern,
+        _in_json(_DIRECT.get(each.name, each.callback), str(each.pattern)),
+        name=each.name,
+    )
     for each in _routes
     if isinstance(each, URLPattern) and each.name != "api-root"
 ]

@@ -14,6 +14,7 @@ from plans.models import Plan, Proposal
 from plans.queries.draft_content import proposal_contents
 from plans.queries.earlier_plans import earlier_plans
 from plans.queries.masthead import Masthead, masthead_of
+from plans.queries.same_answers import latest_reissue, same_table
 
 
 class WithdrawnError(RuncardError):
@@ -104,9 +105,12 @@ def without_descriptors(content: Content) -> Content:
 
 def require_live(plan: Plan) -> None:
     if plan.withdrawn_at:
-        successor = plan.replaced_by
-        while successor and successor.withdrawn_at:
-            successor = successor.replaced_by
+        successor = latest_reissue(plan)
+        if successor and same_table(plan, successor):
+            raise WithdrawnError(
+                f"{plan} was reissued as plan {successor.number}, with the same answers. "
+                f"If CAD has it, there is nothing to do; if not, load plan {successor.number}."
+            )
         instead = f" It was reissued as plan {successor.number}." if successor else ""
         raise WithdrawnError(f"{plan} was withdrawn, and must not be loaded.{instead}")
 

@@ -9,7 +9,7 @@ from typing import NamedTuple
 from plans.domain.codes import ANY_OTHER, Code, code_order, match_code, shorten
 from plans.domain.comparing.diff import answer_for
 from plans.domain.content import Content
-from plans.domain.layouts.flat import csv_text, flat_rows, optional_columns
+from plans.domain.layouts.flat import csv_text, optional_columns
 from plans.domain.layouts.formula_escaping import escape_formula
 from plans.domain.layouts.profiles import (
     ANSWER,
@@ -81,7 +81,13 @@ def used_optional_columns(content: Content) -> tuple[str, ...]:
     """Return the optional columns that the plan's flat table has."""
     if not content.optional_keys:
         return ()
-    return optional_columns({id(row.answer): row.answer for row in flat_rows(content)}.values())
+    answers = {
+        id(answer): answer
+        for code in content.flat_table_codes
+        for zone in content.zones
+        for answer in content.resolve(code, zone).values()
+    }
+    return optional_columns(answers.values())
 
 
 class Layout:

@@ -4,6 +4,7 @@ import textwrap
 import unicodedata
 from collections import defaultdict
 from collections.abc import Container, Mapping
+from functools import lru_cache
 
 from plans.domain.codes import ANY_OTHER, LEVELS, Code
 from plans.domain.content import Content
@@ -113,7 +114,8 @@ def summary(answers: Mapping[str, Answer]) -> str:
     )
 
 
-def read_summary(text: str) -> dict[str, str]:
+@lru_cache(maxsize=1024)
+def read_summary(text: str) -> Mapping[str, str]:
     """Return the response in words of each responder that a summary of either kind names."""
     standard = {responder_name(responder): responder for responder in STANDARD_RESPONDERS}
     parts = text.splitlines()

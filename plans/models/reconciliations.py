@@ -4,6 +4,7 @@ from django.db import models
 from django.urls import reverse
 
 from agencies.models import Membership
+from agencies.models.tokens import Token
 from agencies.roles import Permission
 from plans.models.deliveries import Delivery
 from plans.models.plans import Plan
@@ -11,7 +12,7 @@ from plans.models.plans import Plan
 
 class ReconciliationQuerySet(models.QuerySet["Reconciliation"]):
     def visible_to(self, member: Membership) -> "ReconciliationQuerySet":
-        """A dispatch centre or vendor sees its own alone."""
+        """Return those that a member may see. A recipient sees its own alone."""
         found = self.filter(plan__system=member.system_id)
         if member.may(Permission.MANAGE):
             return found
@@ -27,6 +28,8 @@ class Reconciliation(models.Model):
         Delivery, models.PROTECT, null=True, blank=True, related_name="reconciliations"
     )
     by = models.ForeignKey(Membership, models.PROTECT, related_name="+")
+    # Set where a program sent the file; `by` is then the token's maker.
+    token = models.ForeignKey(Token, models.PROTECT, null=True, blank=True, related_name="+")
     at = models.DateTimeField()
     file_name = models.CharField(max_length=200)
     file_digest = models.CharField(max_length=64)
@@ -41,6 +44,13 @@ class Reconciliation(models.Model):
     warnings = models.JSONField(default=list)
     # JSON, kept as text so that no database reorders the columns.
     entries = models.TextField()
+    # The names of rows that are no business of the plan, or of this recipient.
+    outside = models.JSONField(default=list, blank=True)
+    is_own_download = models.BooleanField(default=False)
+    # CSV in the file's layout, with just the rows that would mend it.
+    repair = models.BinaryField(default=b"", blank=True)
+    # The delivery's stage once this file was counted; empty on records older than coverage.
+    stage = models.CharField(max_length=20, blank=True)
 
     objects = ReconciliationQuerySet.as_manager()
 

@@ -8,6 +8,7 @@ from django.utils import timezone
 from plans.exporting.catalogue import profiles_of
 from plans.models import Plan, Proposal
 from plans.queries.delivery_status import handovers, loaded_in_vain, visible_deliveries
+from plans.queries.same_answers import reissue_with_same_answers
 
 register = template.Library()
 
@@ -25,13 +26,18 @@ def cad_status(context: template.Context) -> dict[str, Any]:
 
 @register.inclusion_tag("cad/plan_downloads.html", takes_context=True)
 def plan_downloads(context: template.Context, plan: Plan) -> dict[str, Any]:
-    return _with(context, plan=plan, profiles=profiles_of(context["system"]).values())
+    return _with(
+        context,
+        plan=plan,
+        goes_on_as=reissue_with_same_answers(plan),
+        profiles=profiles_of(context["system"]).values(),
+    )
 
 
 @register.inclusion_tag("cad/plan_deliveries.html", takes_context=True)
 def plan_deliveries(context: template.Context, plan: Plan) -> dict[str, Any]:
     deliveries = [each for each in visible_deliveries(context["member"]) if each.plan_id == plan.pk]
-    return _with(context, deliveries=deliveries)
+    return _with(context, deliveries=deliveries, goes_on_as=reissue_with_same_answers(plan))
 
 
 @register.inclusion_tag("cad/draft_downloads.html", takes_context=True)

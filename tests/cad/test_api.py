@@ -8,7 +8,6 @@ import jsonschema
 import pdfplumber
 import pytest
 import time_machine
-from django.db import connection
 
 from agencies.models.tokens import Token
 from plans.actions import systems
@@ -35,6 +34,7 @@ ROUTES = {
     "plans/{number}": "plans/2",
     "differences": "differences?from=1&to=2",
     "profiles": "profiles",
+    "deliveries": "deliveries",
     "export": "export",
     "plans/{number}/export": "plans/2/export",
 }
@@ -95,16 +95,12 @@ def test_the_etag_changes_at_the_effective_instant(county, get, path):
 
 
 def test_a_token_holds_and_is_revoked_outside_a_transaction(transactional_db, client):
-    """As when serving, where PostgreSQL is asked with a prepared statement."""
     county = make_county()
     headers = bearer(county)
     assert client.get(f"{API}/plan", headers=headers).json()["next"] is None
     publish_second(county)
     assert client.get(f"{API}/plan", headers=headers).json()["next"]["plan"] == 2
     assert client.get(f"{API}/plan", headers={"Authorization": "Bearer no"}).status_code == 401
-    if connection.vendor == "postgresql":
-        connection.cursor().execute("DEALLOCATE runcard_token")
-    assert client.get(f"{API}/plan", headers=headers).status_code == 200
     revoke_token(by=county.vendor, token=Token.objects.get())
     assert client.get(f"{API}/plan", headers=headers).status_code == 401
 
@@ -130,7 +126,10 @@ def test_every_answer_fits_the_openapi_document(county, get, client):
     paths = {
         path.removeprefix("/api/v1/systems/{system}/"): v for path, v in document["paths"].items()
     }
-    assert set(paths) == set(ROUTES)
+    writes = {f"plans/{{number}}/{verb}" for verb in ("confirm", "unconfirm", "reconcile")}
+    assert set(paths) == {*ROUTES, *writes}
+    for route in ("plans/{number}", "plans/{number}/export"):
+        assert "410" in paths[route]["get"]["responses"]
     for shape in document["components"]["schemas"].values():
         shape["additionalProperties"] = False
     for route, path in ROUTES.items():

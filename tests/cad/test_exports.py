@@ -57,9 +57,10 @@ def test_the_flat_table_has_every_code_zone_and_responder_in_order(county):
     rows = rows_of(data)
     assert data.decode().splitlines()[0] == HEADER
     assert " ".join(dict.fromkeys(each["code"] for each in rows)) == (
-        "10A00 10A01 10C00 10C01 10D00 10D01 17A00 17A01 17A02 17A02G 17A02P 17A03 17D00 17D01 *"
+        "10A00 10A01 10C00 10C01 10D00 10D01 "
+        "17A00 17A01 17A02 17A02* 17A02G 17A02P 17A03 17D00 17D01 *"
     )
-    assert len(rows) == 15 * 2 * 4
+    assert len(rows) == 16 * 2 * 4
     assert '10C01,"Chest, middling",urban,NORTH,none,Not sent,,,,,,override' in data.decode()
     assert '17A02P,"Fall, milder",rural,ambulance,hot,Hot,ALS,,,,,plan' in data.decode()
     assert row(rows, code="17A03", zone="rural", responder="SOUTH")["source"] == "fallback"

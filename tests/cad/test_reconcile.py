@@ -52,6 +52,10 @@ def test_every_example_reconciles_in_every_shipped_profile(example, slug):
     plan = in_force(example(slug))
     assert {*COLUMNS, "response-plans"} == set(SHIPPED)
     for name, (key, column) in COLUMNS.items():
+        if (slug, name) == ("sample", "nemsis"):
+            with pytest.raises(RuncardError, match="Ambulance sends 3 units on 07D01"):
+                exported(plan, profile=name)
+            continue
         data = exported(plan, profile=name).data
         clean = reconciled(plan, data)
         assert (clean.comparison.profile, findings(clean)) == (name, [])

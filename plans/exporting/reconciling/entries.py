@@ -3,6 +3,7 @@
 from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
+from plans.domain.codes import shorten
 from plans.domain.comparing.diff import DOWN, OTHER, UP
 from plans.domain.dispatch_scope import Scope
 from plans.domain.layouts.profiles import Profile
@@ -70,13 +71,17 @@ class Comparison:
     layout: Profile | None = None
     zone: str = ""
 
+    @property
+    def outside_names(self) -> list[str]:
+        return list(dict.fromkeys(shorten(entry.code) for entry in self.outside))
+
     def within(self, scope: Scope) -> "Comparison":
         """Return the comparison for a recipient that dispatches only part of the plan."""
         entries, outside = [], list(self.outside)
         for entry in self.entries:
             theirs = [post for post in entry.posts if scope.includes(*post)]
             if not theirs and entry.kind != MISSING:
-                outside.append(entry)
+                outside.append(entry._replace(code=f"{entry.code} {entry.zone} {entry.responder}"))
             elif (entry.zone, entry.responder) in theirs:
                 entries.append(entry)
             elif theirs:

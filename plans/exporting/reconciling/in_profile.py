@@ -121,6 +121,8 @@ class _Comparer:
     ) -> None:
         self.layout, self.columns, self.reader = layout, columns, Reader(layout)
         self.approved = approved
+        # One mistake is made on hundreds of rows, and is worked out once.
+        self._ways: dict[object, dict[str, str]] = {}
         self.summaries = [i for i, c in enumerate(layout.columns) if c.field in SUMMARIES]
         # Each entry's columns. A summary speaks for everyone, so its row is one entry.
         self.groups: dict[str, list[int]] = {}
@@ -194,7 +196,7 @@ class _Comparer:
 
     def different(self, place: Place, cells: list[str], row: int) -> Iterator[Entry]:
         expected = self.approved.get(place) or self.layout.row(place)
-        for group in self.groups_in_file:
+        for group in self.groups_in_file if cells != expected else ():
             differing = {
                 index: cells[index]
                 for index in self.groups[group]
@@ -202,14 +204,25 @@ class _Comparer:
             }
             if not differing:
                 continue
-            whose = self._concerned(expected, differing) or self._responders(group, place.responder)
-            ways = {responder: self._direction(place, responder, differing) for responder in whose}
-            responder = next((r for r in whose if ways[r] == DOWN), whose[0])
+            ways = self._directions(place, group, expected, differing)
+            responder = next((r for r in ways if ways[r] == DOWN), next(iter(ways)))
             sides = self._named(group, expected), self._named(group, cells)
             entry = Entry(
                 str(place.code), place.zone, responder, DIFFERENT, *sides, ways[responder], row
             )
             yield entry._replace(place=place, speaks_for=self._posts(place, ways))
+
+    def _directions(
+        self, place: Place, group: str, expected: list[str], differing: dict[int, str]
+    ) -> dict[str, str]:
+        """Return each responder that the cells are wrong about, and which way."""
+        responders = self._responders(group, place.responder)
+        approved = tuple(self._answer(place, responder).dispatched for responder in responders)
+        key = (responders, approved, tuple(differing.items()))
+        if key not in self._ways:
+            whose = self._concerned(expected, differing) or responders
+            self._ways[key] = {r: self._direction(place, r, differing) for r in whose}
+        return self._ways[key]
 
     def _concerned(self, expected: list[str], differing: dict[int, str]) -> list[str]:
         """Return the responders that a summary's row is wrong about, if that can be told."""

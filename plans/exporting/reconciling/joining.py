@@ -28,8 +28,8 @@ def _lines(grid: Grid) -> Iterator[_Line]:
         headings: list[str] = []
         at = 0
         for number, row in zip(sheet.numbers, sheet.rows, strict=True):
-            likely = (i for i, cell in enumerate(row) if "plan" in cell.lower())
-            linking = [i for i in likely if heading_words(row[i]) == link]
+            linking = [i for i, cell in enumerate(row) if "plan" in cell.lower()]
+            linking = [i for i in linking if _words(row[i]) == link]
             if linking:
                 headings, at = row, linking[0]
             elif headings and any(row):

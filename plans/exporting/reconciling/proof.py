@@ -112,7 +112,7 @@ class Dispute(NamedTuple):
     """A file that differed. It stands until one at least as wide is compared."""
 
     # The reconciliation's key.
-    record: int
+    record: int | None
     # Where it differed; and each zone and responder that it held, with what it said of them.
     differing: list[list[str]]
     width: list[list[Any]]
@@ -131,6 +131,21 @@ class Dispute(NamedTuple):
 
     def concerns(self, scope: Scope) -> bool:
         return any(scope.includes(zone, responder) for zone, responder in self.differing)
+
+    def as_gap(self, scope: Scope) -> dict[str, Any]:
+        posts = [post for post in self.differing if scope.includes(*post)]
+        responders = list(dict.fromkeys(responder for _, responder in posts))
+        who = some([responder_name(responder) for responder in responders])
+        where = f", on {some(self.codes, 4)}" if self.codes else ""
+        return {
+            "reason": "differs",
+            "responders": responders,
+            "zones": list(dict.fromkeys(zone for zone, _ in posts)),
+            "code_count": len(self.codes),
+            "changed_codes": [],
+            "reconciliation": self.record,
+            "message": f"{who}: a file differed{where}. Only a clean one as wide clears that.",
+        }
 
     def is_replaced_by(self, comparison: Comparison, content: Content, scope: Scope) -> bool:
         coverage = comparison.coverage
@@ -157,6 +172,11 @@ class Proof:
     proved: dict[Post, set[Claim]] = field(default_factory=dict)
     disputes: list[Dispute] = field(default_factory=list)
 
+    @classmethod
+    def disputing(cls, claims: Claims) -> "Proof":
+        """Return a proof in which a file of unknown width differed: only a whole one clears it."""
+        return cls(disputes=[Dispute(None, [list(post) for post in claims], [], [])])
+
     def add(
         self, record: int, comparison: Comparison, content: Content, claims: Claims, scope: Scope
     ) -> None:
@@ -173,8 +193,13 @@ class Proof:
     def open_disputes(self, scope: Scope) -> list[Dispute]:
         return [dispute for dispute in self.disputes if dispute.concerns(scope)]
 
-    def not_covered(self, content: Content, claims: Claims) -> list[dict[str, Any]]:
-        """Return what no clean file has shown, with like responders and zones together."""
+    def not_covered(self, content: Content, claims: Claims, scope: Scope) -> list[dict[str, Any]]:
+        """Return the differences that stand, then what no clean file has shown."""
+        disputes = [dispute.as_gap(scope) for dispute in self.open_disputes(scope)]
+        return [*disputes, *self._gaps(content, claims)]
+
+    def _gaps(self, content: Content, claims: Claims) -> list[dict[str, Any]]:
+        """Return the claims that are left, with like responders and zones together."""
         by_zone: dict[tuple[str, frozenset[Claim]], list[str]] = defaultdict(list)
         for (zone, responder), own in claims.items():
             if left := frozenset(own.keys() - self.proved.get((zone, responder), set())):
@@ -233,9 +258,11 @@ def _gap(
     who = ", ".join(map(responder_name, responders))
     where = f" in {', '.join(zones)}" if len(content.zones) > 1 else ""
     return {
+        "reason": "not_shown",
         "responders": list(responders),
         "zones": zones,
         "code_count": len(_codes(left)),
         "changed_codes": changed,
+        "reconciliation": None,
         "message": f"{who}{where}: {'; '.join(words)}.",
     }

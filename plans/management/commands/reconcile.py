@@ -9,15 +9,22 @@ from agencies.models import Membership
 from plans.actions.reconciliations import record_reconciliation
 from plans.domain.codes import shorten
 from plans.domain.errors import RuncardError
+from plans.domain.text import some
 from plans.exporting.catalogue import find_profile, profiles_of
 from plans.exporting.exportable import require_live
-from plans.exporting.reconciling import read_as, reconcile
+from plans.exporting.reconciling import Result, read_as, reconcile
+from plans.exporting.reconciling.causes import group_by_cause
+from plans.exporting.reconciling.repairs import OWN_DOWNLOAD, is_own_download, repair_file
 from plans.importing.files import read_path
 from plans.management.base import RuncardCommand, get_system
+from plans.management.commands.export import _write_whole
 from plans.management.plans import add_plan_options, chosen_plan
 from plans.management.tables import add_table_options, answers_from
 from plans.models import Delivery, Plan
+from plans.queries.delivery_status import scope_of
 from plans.queries.periods import open_periods
+
+_CAUSES_SHOWN = 10
 
 
 class Command(RuncardCommand):
@@ -28,13 +35,14 @@ class Command(RuncardCommand):
         parser.add_argument(
             "file", help="in a profile's layout, or any table that read_table reads"
         )
-        parser.add_argument("--profile", help="default: recognised from the file's headings")
+        parser.add_argument("--profile", help="default: recognized from the file's headings")
         parser.add_argument("--zone", default="", help="with a profile: the file's one zone")
         add_plan_options(parser)
         parser.add_argument(
-            "--record-as", metavar="EMAIL", help="keep the result, and verify the delivery if clean"
+            "--record-as", metavar="EMAIL", help="keep the result, and count it toward the delivery"
         )
         parser.add_argument("--agency", help="with --record-as: whose CAD; default: that person's")
+        parser.add_argument("--repairs", metavar="FILE", help="write just the rows that mend CAD")
         add_table_options(parser)
 
     def handle(self, *args: Any, **options: Any) -> None:
@@ -48,6 +56,8 @@ class Command(RuncardCommand):
         grid = read_as(
             profile, lambda encoding: read_path(path, encoding=answers.encoding or encoding)
         )
+        # A pipe has been read by now, and cannot be read again.
+        data = path.read_bytes() if path.is_file() else b""
         result = reconcile(
             plan,
             grid,
@@ -59,18 +69,43 @@ class Command(RuncardCommand):
         if recording:
             by, delivery = recording
             record_reconciliation(
-                by=by, result=result, delivery=delivery, file_name=path.name, data=path.read_bytes()
+                by=by, result=result, delivery=delivery, file_name=path.name, data=data
             )
+            result = result.within(scope_of(delivery.agency_id))
+        self._describe(result, data)
+        if recording:
+            self._describe_delivery(Delivery.objects.get(pk=delivery.pk))
+        if options["repairs"]:
+            self._write_repairs(result, Path(options["repairs"]))
+        self.write_json(result.comparison.to_json())
+        if result.comparison.entries:
+            raise CommandError(result.verdict, returncode=1)
+        self.warn(result.verdict)
+
+    def _describe(self, result: Result, data: bytes) -> None:
         comparison = result.comparison
         for warning in comparison.warnings:
             self.warn(warning)
+        if is_own_download(result, data):
+            self.warn(OWN_DOWNLOAD)
         layout = f"the profile {comparison.profile}" if comparison.profile else "a response table"
         only = f" It holds only: {comparison.scope}." if comparison.scope else ""
         self.warn(f"Read as {layout}; {comparison.compared:,} entries compared.{only}")
-        self.write_json(comparison.to_json())
-        if comparison.entries:
-            raise CommandError(result.verdict, returncode=1)
-        self.warn(result.verdict)
+        if outside := comparison.outside_names:
+            self.warn(f"Outside the plan's business, and no difference: {some(outside, 20)}.")
+        for cause in group_by_cause(comparison.to_json())[:_CAUSES_SHOWN]:
+            self.warn(f"{len(cause.entries):,} × {cause.text}: {some(cause.codes, 4)}.")
+
+    def _describe_delivery(self, delivery: Delivery) -> None:
+        self.warn(f"{delivery}: {delivery.stage.lower()}.")
+        for gap in delivery.not_covered:
+            self.warn(f"Left to prove: {gap['message']}")
+
+    def _write_repairs(self, result: Result, path: Path) -> None:
+        if repairs := repair_file(result):
+            _write_whole(path, repairs)
+        else:
+            self.warn(f"No row would repair anything, so {path} was not written.")
 
 
 def _recording(

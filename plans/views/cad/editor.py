@@ -20,6 +20,7 @@ from plans.domain.layouts.profiles import (
     Profile,
     ProfileError,
 )
+from plans.domain.resolution import OPTIONAL_KEYS
 from plans.domain.responses import AMBULANCE, MODES, responder_name
 from plans.exporting.values import answer_values
 
@@ -41,7 +42,7 @@ def _ticks(label: str) -> forms.MultipleChoiceField:
         label=label,
         required=False,
         widget=forms.CheckboxSelectMultiple,
-        help_text="With none ticked: all, including those added later.",
+        help_text="With none checked: all, including those added later.",
     )
 
 
@@ -60,6 +61,27 @@ class ProfileForm(forms.Form):
     every_suffix = _tick("Spell out every suffix", "Otherwise only where a rule names one.")
     override_codes = _tick("Include override codes, such as 10D00")
     fallback_row = _tick("End with the fallback, as code *")
+    level_rows = _tick(
+        "Include rows for whole levels, such as 17A and *A",
+        "They answer for codes that have no row.",
+    )
+    keeps_rows = _tick(
+        "This CAD cannot delete",
+        "Every row of an earlier plan is written again, with today's answer.",
+    )
+    two_tables = _tick(
+        "Two tables", "The distinct responses by name, and each code with the name of its response."
+    )
+    row_limit = forms.IntegerField(
+        label="Most rows that its export gives", min_value=1, max_value=10**9, required=False
+    )
+    steps = forms.CharField(
+        label="Loading steps, one on each line",
+        help_text="They are shown beside the download.",
+        max_length=4000,
+        required=False,
+        widget=forms.Textarea({"rows": 4}),
+    )
     headings = _tick("Start with a row of headings")
     responders = _ticks("Only these responders")
     zones = _ticks("Only these zones")
@@ -72,6 +94,7 @@ class ColumnForm(forms.Form):
     responder = forms.ChoiceField(label="For", required=False)
     length = forms.IntegerField(label="Length", min_value=1, max_value=100_000, required=False)
     text = forms.CharField(max_length=500, required=False)
+    if_used = _tick("Only in a plan that uses it")
     values = forms.CharField(
         label="Our word = their word, a pair on each line", required=False, widget=forms.Textarea
     )
@@ -79,7 +102,8 @@ class ColumnForm(forms.Form):
 
 def _row(column: Column) -> Row:
     pairs = "\n".join(f"{ours or EMPTY} = {theirs}" for ours, theirs in column.values)
-    return {**asdict(column), "length": str(column.length or ""), "values": pairs}
+    typed = {"length": str(column.length or ""), "if_used": "on" * column.if_used}
+    return {**asdict(column), **typed, "values": pairs}
 
 
 def _pairs(text: str, number: int) -> tuple[tuple[str, str], ...]:
@@ -96,11 +120,16 @@ def _pairs(text: str, number: int) -> tuple[tuple[str, str], ...]:
 
 
 def our_words(field: str, content: Content) -> list[str]:
-    """What a column of this kind can hold."""
-    if field == "label":
+    """Return what a column of this kind can hold."""
+    if field == "incident_type":
+        protocols = {code.protocol for code in content.determinants if code.protocol}
+        call_types = [code.local for code in content.determinants if code.local]
+        numbered = [f"#{name}" if name.isdecimal() else name for name in call_types]
+        return [*map(str, sorted(protocols)), *numbered, "*"]
+    if field in ("label", *OPTIONAL_KEYS):
         answers = (
             answer
-            for code in content.flat_codes
+            for code in content.flat_table_codes
             for zone in content.zones
             for answer in content.resolve(code, zone).values()
         )
@@ -122,7 +151,7 @@ def our_words(field: str, content: Content) -> list[str]:
 
 
 class Editor:
-    """Always bound, so that what was typed survives every step, valid or not."""
+    """A profile's form. It is always bound, so that what was typed survives every step."""
 
     def __init__(self, settings: Any, rows: list[Row], content: Content) -> None:
         self.rows, self.content = rows, content
@@ -152,7 +181,7 @@ class Editor:
         return cls(data, rows, content)
 
     def step(self, action: str) -> None:
-        """`add`, or `up`, `down`, `remove` or `words` and a column's index."""
+        """Take one step: `add`, or `up`, `down`, `remove` or `words` and a column's index."""
         rows = self.rows
         if action == "add":
             rows.append(_row(Column(f"Column {len(rows) + 1}", "fixed")))
@@ -181,6 +210,7 @@ class Editor:
             "responder": (row["responder"] or AMBULANCE) if has_responder else "",
             "values": row["values"] if kind.mappable else "",
             "text": row["text"] if row["field"] == "fixed" else "",
+            "if_used": row["if_used"] if row["field"] in OPTIONAL_KEYS else "",
         }
         form: Any = ColumnForm(
             {f"c{at}-{name}": text for name, text in row.items()}, prefix=f"c{at}"
@@ -191,10 +221,11 @@ class Editor:
         ]
         form.fields["values"].widget.attrs["rows"] = min(row["values"].count("\n") + 2, 12)
         form.kind, form.has_responder = kind, has_responder
+        form.is_optional = row["field"] in OPTIONAL_KEYS
         return form
 
     def profile(self) -> Profile:
-        """The name is the action's to check, so that the preview does not wait for one."""
+        """Return the profile as typed. The action checks its name, so a preview needs none."""
         form, columns = self.form, self.columns
         problems = [
             f"{place}{each[name].label or name}: {errors[0]}"
@@ -209,6 +240,7 @@ class Editor:
             raise ProfileError("\n".join(problems))
         settings = {**form.cleaned_data, "name": str(form["name"].data or "").strip()}
         del settings["shape"], settings["seen"]
+        settings["steps"] = "\n".join(settings["steps"].splitlines())
         settings["separator"] = next(s for s, n in SEPARATORS.items() if n == settings["separator"])
         settings["responders"], settings["zones"] = map(
             tuple, (settings["responders"], settings["zones"])

@@ -21,6 +21,7 @@ from plans.exporting.builtin_profiles import FLAT, SHIPPED
 from plans.exporting.catalogue import find_profile, profiles_of
 from plans.exporting.layout import Layout
 from plans.exporting.sample import propose_profile
+from plans.exporting.two_tables import TwoTables
 from plans.importing.files import limits, read_grid
 from plans.queries.draft_content import base_content, base_plan
 from plans.views.access import reported, system_view
@@ -34,7 +35,7 @@ class SampleForm(forms.Form):
 
 
 def _content(system: System) -> tuple[Content, str]:
-    """What profiles are tried on, and its name."""
+    """Return what profiles are tried on, and its name."""
     plan = base_plan(system)
     return (
         (plan.content, f"plan {plan.number}") if plan else (base_content(system), "the code list")
@@ -81,7 +82,7 @@ def edit_profile(request: HttpRequest, member: Membership, name: str = "") -> Ht
             profile = editor.profile()
             profile = replace(profile, name=name or profile.name)
             seen = editor.form.cleaned_data["seen"] if row else 0
-            save_profile(by=member, profile=profile, seen=seen)
+            profile = save_profile(by=member, profile=profile, seen=seen).profile
             messages.success(request, f"The profile {profile.name} is saved.")
             if problems := _preview(profile, content)["problems"]:
                 messages.warning(request, f"It cannot export {tried_on} yet. {problems[0]}")
@@ -104,7 +105,9 @@ def retire(request: HttpRequest, member: Membership, name: str) -> HttpResponse:
 
 def _editing(member: Membership, editor: Editor, tried_on: str, name: str) -> dict[str, Any]:
     try:
-        preview = _preview(editor.profile(), editor.content)
+        row = member.system.profiles.filter(name=name).first()
+        is_lenient = bool(row and row.profile.may_drop_hand_offs)
+        preview = _preview(replace(editor.profile(), may_drop_hand_offs=is_lenient), editor.content)
     except RuncardError as error:
         preview = {"problems": str(error).splitlines()}
     slug = member.system.slug
@@ -115,6 +118,8 @@ def _editing(member: Membership, editor: Editor, tried_on: str, name: str) -> di
 def _preview(profile: Profile, content: Content) -> dict[str, Any]:
     try:
         layout = Layout(content, profile)
+        if profile.two_tables:
+            return _preview_of_two(layout)
     except RuncardError as error:
         return {"problems": [str(error)]}
     rows = layout.rows()
@@ -132,4 +137,18 @@ def _preview(profile: Profile, content: Content) -> dict[str, Any]:
         "rows": lines,
         "count": len(places),
         "text": csv_text([*head, *lines[:3]], profile.separator),
+    }
+
+
+def _preview_of_two(layout: Layout) -> dict[str, Any]:
+    """Return the first codes as rows, and the start of both tables as the file has it."""
+    responses, codes = TwoTables(layout).tables().values()
+    lines = [*responses.lines[:4], [], *codes.lines[:4]]
+    return {
+        "problems": list(layout.problems)[:10],
+        "warnings": list(layout.warnings)[:10],
+        "headings": codes.headings,
+        "rows": codes.rows[:FIRST_ROWS],
+        "count": len(codes.rows),
+        "text": csv_text(lines, layout.profile.separator),
     }

@@ -2,11 +2,12 @@
 
 import json
 from collections import Counter
+from collections.abc import Mapping
 from typing import Any
 
 from django import forms
 from django.core.paginator import Paginator
-from django.http import HttpRequest, HttpResponse
+from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.utils import timezone
 
@@ -18,9 +19,12 @@ from plans.domain.errors import NoPlanError
 from plans.domain.layouts.flat import csv_text
 from plans.domain.times import show_instant
 from plans.exporting.catalogue import profiles_of
+from plans.exporting.exportable import require_live
 from plans.exporting.files import MEDIA_TYPES
 from plans.exporting.reconciling import read_as, reconcile, verdict
+from plans.exporting.reconciling.causes import cause_of, group_by_cause
 from plans.exporting.reconciling.entries import DIFFERENT, EXTRA, MISSING
+from plans.exporting.reconciling.repairs import OWN_DOWNLOAD
 from plans.importing.files import limits, read_grid
 from plans.models import Delivery, Plan
 from plans.models.reconciliations import Reconciliation
@@ -29,6 +33,7 @@ from plans.views.access import reported, system_view
 from plans.views.downloading import attachment
 
 PAGE = 200
+_CAUSES_SHOWN = 25
 
 
 class ReconcileForm(forms.Form):
@@ -62,7 +67,7 @@ class ReconcileForm(forms.Form):
         zones = {z: n for plan, _ in self.targets.values() for z, n in plan.content.zones.items()}
         choices = {
             "against": against,
-            "profile": {"": "Recognise it from its headings", **{n: n for n in self.profiles}},
+            "profile": {"": "Recognize it from its headings", **{n: n for n in self.profiles}},
             "zone": {"": "As the layout has them", **{z: f"{n} alone" for z, n in zones.items()}},
         }
         for name, offered in choices.items():
@@ -99,40 +104,64 @@ def upload(request: HttpRequest, member: Membership) -> HttpResponse:
     return render(request, "cad/reconcile.html", {"form": form})
 
 
-def _finding(entry: dict[str, Any]) -> tuple[str, str]:
-    """In words, and the badge's class."""
+def _finding(entry: Mapping[str, Any]) -> tuple[str, str]:
+    """Return an entry's finding in words, and its badge's class."""
     if entry["kind"] != DIFFERENT:
         return {MISSING: ("Missing", "bad"), EXTRA: ("Extra", "")}[entry["kind"]]
     ways = {DOWN: ("CAD sends less", "bad"), UP: ("CAD sends more", "info")}
     return ways.get(entry["direction"], ("Different", "warning"))
 
 
-def _sides(entry: dict[str, Any]) -> list[list[tuple[str, str]]]:
-    """Approved and found: the cells that differ, or all that the one side has."""
+def _sides(entry: Mapping[str, Any]) -> list[list[tuple[str, str]]]:
+    """Return the approved and the found cells that differ, or all that the one side has."""
     expected, found = entry["expected"] or {}, entry["found"] or {}
     names = [n for n in expected | found if expected.get(n, "") != found.get(n, "")]
-    return [[(n, side[n]) for n in names if n in side] for side in (expected, found)]
+    return [
+        [(name, _own_lines(side[name], other.get(name, ""))) for name in names if name in side]
+        for side, other in ((expected, found), (found, expected))
+    ]
+
+
+def _own_lines(text: str, other: str) -> str:
+    """Return the lines of a cell that the other side lacks, where there are any."""
+    shared = other.splitlines()
+    return "\n".join(line for line in text.splitlines() if line not in shared) or text
+
+
+def _entries_csv(entries: list[dict[str, Any]]) -> bytes:
+    names = ["code", "zone", "responder", "kind", "direction", "row"]
+    lines = [[*names, "expected", "found", "cause"]]
+    for entry in entries:
+        sides = ["; ".join(f"{name}: {text}" for name, text in side) for side in _sides(entry)]
+        lines.append([*(str(entry[name] or "") for name in names), *sides, cause_of(entry)])
+    return csv_text(lines).encode()
 
 
 @system_view(Permission.RECONCILE)
 def result(request: HttpRequest, member: Membership, key: int) -> HttpResponse:
     record = get_object_or_404(Reconciliation.objects.visible_to(member), pk=key)
     entries = json.loads(record.entries)
-    if request.GET.get("format") == "csv":
-        names = ["code", "zone", "responder", "kind", "direction", "row"]
-        rows = [
-            [str(entry[name] or "") for name in names]
-            + ["; ".join(f"{name}: {text}" for name, text in side) for side in _sides(entry)]
-            for entry in entries
-        ]
-        data = csv_text([[*names, "expected", "found"], *rows]).encode()
-        name = f"{member.system.slug}-reconciliation-{record.pk}.csv"
-        return attachment(name, data, MEDIA_TYPES["csv"])
-    page = Paginator(entries, PAGE).get_page(request.GET.get("page"))
+    stem, format = f"{member.system.slug}-reconciliation-{record.pk}", request.GET.get("format")
+    if format == "csv":
+        return attachment(f"{stem}.csv", _entries_csv(entries), MEDIA_TYPES["csv"])
+    if format == "repair":
+        require_live(record.plan)
+        if not record.repair:
+            raise Http404
+        return attachment(f"{stem}-repairs.csv", bytes(record.repair), "text/csv")
+    causes = group_by_cause(entries)
+    by_number = {str(number): cause for number, cause in enumerate(causes, 1)}
+    chosen = by_number.get(request.GET.get("cause", ""))
+    page = Paginator(chosen.entries if chosen else entries, PAGE).get_page(request.GET.get("page"))
     context = {
         "record": record,
         "verdict": verdict(record.plan, record.differences, record.matches),
+        "own_download": OWN_DOWNLOAD,
         "counts": Counter(map(_finding, entries)).items(),
+        "causes": causes[:_CAUSES_SHOWN],
+        "more_causes": len(causes[_CAUSES_SHOWN:]),
+        "chosen": chosen,
+        "has_extras": any(entry["kind"] == EXTRA for entry in entries),
         "page_obj": page,
         "entries": [{**e, "finding": _finding(e), "sides": _sides(e)} for e in page],
         "zoned": any(entry["zone"] != record.plan.content.default_zone for entry in entries),

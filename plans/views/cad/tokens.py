@@ -18,6 +18,11 @@ from plans.views.access import reported, system_view
 class TokenForm(forms.Form):
     agency = forms.ModelChoiceField(Agency.objects.none(), empty_label=None)
     name = forms.CharField(max_length=100, label="What it is for", help_text="Such as: live CAD")
+    may_write = forms.BooleanField(
+        label="It may also confirm and reconcile deliveries",
+        required=False,
+        help_text="For the program that loads plans into CAD. This cannot be changed later.",
+    )
 
     def __init__(self, data: Any, agencies: Any) -> None:
         # Those that load plans are the likeliest to need a token.
