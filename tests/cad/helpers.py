@@ -5,11 +5,13 @@ from django.core.management import CommandError, call_command
 
 from plans.actions import systems
 from plans.actions.code_lists import merge_code_list
+from plans.actions.reconciliations import record_reconciliation
 from plans.actions.tokens import issue_token
 from plans.domain.code_lists import CodeList
 from plans.domain.codes import local_code, parse_code
 from plans.domain.content import Policy
 from plans.domain.responses import Response
+from plans.domain.units import Unit
 from plans.exporting.builtin_profiles import SHIPPED
 from plans.exporting.exportable import of_plan
 from plans.exporting.files import export
@@ -102,3 +104,29 @@ def rich_plan(county):
     policy = Policy(AWKWARD[6], "=3202", "First <i>paragraph</i>.\n\nSecond: age ≥ 35.")
     settings = {"standing:urban": True, "policy": policy}
     return county.publish(county.approved(rules, settings=settings))
+
+
+def delivery_of(plan, code="CAD"):
+    return plan.deliveries.filter(agency__code=code).last()
+
+
+def prove(county, plan, data, profile=None, **options):
+    """Reconcile a file as the vendor. Return the record, whose delivery is as it now stands."""
+    result = reconciled(plan, data, profile, **options)
+    delivery = delivery_of(plan, county.vendor.agency.code)
+    return record_reconciliation(
+        by=county.vendor, result=result, delivery=delivery, file_name="cad.csv", data=data
+    )
+
+
+def plan_with_units(county):
+    """Plan 2: two medics on 10D01 as CAD's plan BIG, a hand-off on 17A01, and a time target."""
+    by = county.director
+    systems.save_term(by=by, kind="unit", name="Medic", responder="ambulance", care="ALS")
+    systems.save_priority(by=by, name="EFD", mode="none", rank=0, handed_to="fire protocol")
+    systems.save_priority(by=by, name="Prompt", mode="hot", rank=3, target_minutes=7.5)
+    rules = {
+        cell("10D01"): Response("Prompt", units=(Unit(2, ("Medic",)),), cad_plan="BIG"),
+        cell("17A01", "first-response"): Response("EFD"),
+    }
+    return county.publish(county.approved(rules))

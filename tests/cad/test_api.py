@@ -1,4 +1,5 @@
 import io
+import json
 import re
 import shlex
 import zipfile
@@ -272,26 +273,35 @@ def test_tokens_are_kept_hashed_and_belong_to_one_agency(county):
 def test_the_curl_examples_in_the_docs_work(example, client):
     county = example("san-joaquin")
     cold = Response("NRLS", ("BLS",))
-    county.publish(county.approved({cell("17A02P"): cold}))
-    token = bearer(county)["Authorization"].split()[1]
+    plan = county.publish(county.approved({cell("17A02P"): cold}))
+    by = county.vendor
+    _, token = issue_token(by=by, agency=by.agency, name="Loader", may_write=True)
     page = (ROOT / "docs" / "cad-vendors.md").read_text().replace("\\\n", "")
     examples = re.findall(r"^curl .*", page, re.MULTILINE)
     assert len(examples) >= 8
     etag = ""
     for line in examples:
         line = line.replace("$TOKEN", token).replace("$API", "/api/v1/systems/san-joaquin")
+        method = "POST" if re.search(" (--json|--data-binary|-X POST) ", line) else "GET"
         headers, body, words = {}, "", iter(shlex.split(line.replace("$RUNCARD", ""))[1:])
         for word in words:
             if word == "-H":
                 headers.update([next(words).split(": ")])
             elif word == "--json":
                 body = next(words)
+            elif word == "--data-binary":
+                body = next(words) and exported(plan).data
             elif word == "--etag-compare":
                 headers["If-None-Match"] = next(words) and etag
-            elif word in ("--etag-save", "-o"):
+            elif word in ("--etag-save", "-o", "-X"):
                 next(words)
             elif word not in ("-fsS", "-OJ"):
                 (url,) = re.findall("^/api/.*", word)
-        response = client.generic("POST" if body else "GET", url, body, headers=headers)
+        response = client.generic(method, url, body, headers=headers)
         assert response.status_code == (304 if "If-None-Match" in headers else 200), line
         etag = response["ETag"]
+    assert response.json()["stage"] == "verified"
+    bodies = [json.loads(text) for text in re.findall("```json(.*?)```", page, re.DOTALL)]
+    for shown, path in zip(bodies, ("plan", "scheduled"), strict=False):
+        given = client.get(f"/api/v1/systems/san-joaquin/{path}", headers=headers).json()
+        assert set(shown) == set(given)

@@ -13,7 +13,7 @@ from plans.actions.publishing import withdraw_plan
 from plans.domain.errors import NotAllowed, OutOfDate
 from plans.models import AuditEvent, Delivery
 from plans.models.reconciliations import Reconciliation
-from tests.cad.helpers import exported, in_force
+from tests.cad.helpers import delivery_of, exported, in_force
 from tests.county import COLD_BLS, HOT_ALS, ahead, cell, make_county
 
 CAD = "/s/county/cad/"
@@ -21,10 +21,6 @@ CAD = "/s/county/cad/"
 
 def publish_second(county, **options):
     return county.publish(county.approved({cell("17A02P"): COLD_BLS}), **options)
-
-
-def delivery_of(plan, code="CAD"):
-    return plan.deliveries.filter(agency__code=code).last()
 
 
 def upload(client, against, data, **more):
