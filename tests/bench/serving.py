@@ -3,6 +3,8 @@
 import asyncio
 import json
 import multiprocessing
+import os
+import secrets
 import socket
 import subprocess
 import sys
@@ -11,7 +13,9 @@ from collections import Counter
 from concurrent.futures import ProcessPoolExecutor
 from contextlib import contextmanager
 from itertools import cycle
+from urllib.parse import urlsplit
 
+import psycopg
 from django.db import connections
 
 from plans.actions import systems
@@ -68,6 +72,39 @@ def load(port, paths, token, duration):
 
 
 def run(_):
+    """Measure on SQLite, and then on a scratch database of BENCH_POSTGRESQL's server."""
+    yield from measure(while_publishing=True)
+    if not (url := os.environ.get("BENCH_POSTGRESQL")):
+        yield Figure("  on PostgreSQL", "not measured", "", None, "Set BENCH_POSTGRESQL to a URL")
+        return
+    script = "from tests.bench.serving import print_figures; print_figures()"
+    with scratch_database(url) as scratch:
+        options = {"env": os.environ | {"DATABASE_URL": scratch}, "check": True, "text": True}
+        manage = [sys.executable, "manage.py"]
+        subprocess.run([*manage, "migrate", "-v0"], **options)
+        printed = subprocess.run(
+            [*manage, "shell", "-v0", "-c", script], stdout=subprocess.PIPE, **options
+        )
+    yield from (Figure(*json.loads(line)) for line in printed.stdout.splitlines())
+
+
+@contextmanager
+def scratch_database(url):
+    name = f"runcard_bench_{secrets.token_hex(6)}"
+    with psycopg.connect(url, autocommit=True) as server:
+        server.execute(f"CREATE DATABASE {name}")
+        try:
+            yield urlsplit(url)._replace(path=f"/{name}").geturl()
+        finally:
+            server.execute(f"DROP DATABASE {name} WITH (FORCE)")
+
+
+def print_figures():
+    for figure in measure(while_publishing=False):
+        print(json.dumps(figure))
+
+
+def measure(*, while_publishing):
     county = loaded_system()
     agency = systems.save_agency(by=county.director, code="CAD", name="CAD", kind="vendor")
     _, token = issue_token(by=county.director, agency=agency, name="Benchmark")
@@ -82,9 +119,10 @@ def run(_):
         assert set(empty) == set(ours) == {200}, (empty, ours)
         ratio = ours[200] / empty[200]
         detail = f"{ours[200] / 12:,.0f} against {empty[200] / 12:,.0f} requests a second"
-        yield Figure(
-            "Look-up over HTTP", f"{ratio:.2f}× an empty view", "0.5×", ratio >= 0.5, detail
-        )
+        work = f"Look-up over HTTP, {connections['default'].display_name}"
+        yield Figure(work, f"{ratio:.2f}× an empty view", "0.5×", ratio >= 0.5, detail)
+        if not while_publishing:
+            return
 
         connections.close_all()
         with ProcessPoolExecutor(1, multiprocessing.get_context("fork")) as pool:
