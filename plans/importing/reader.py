@@ -289,6 +289,9 @@ def _finish(context: Context) -> None:
     if context.assume:
         _report_stray_corrections(context)
         _report_stray_columns(context)
+    if any(question.field == "columns" for question in reading.questions):
+        # The column in question may be the one that gives the modes.
+        reading.questions[:] = [q for q in reading.questions if q.field != "modes"]
     if reading.is_complete and not (
         reading.entries or reading.fallback or reading.code_list.suffixes
     ):

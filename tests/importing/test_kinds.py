@@ -67,6 +67,17 @@ KINDS = {
         {},
         {"09E01": "hot ALS / hot", "26A01": "cold BLS / none"},
     ),
+    "a legend with remarks": (
+        """
+        Code,Units,Mode
+        29D1,Box,Hot
+        ,,
+        Legend,,
+        Box,For a crash on the highway,"2 Engines, 3 Medics"
+        """,
+        {},
+        {"29D01": "hot 3 Medic / hot 2 Engine"},
+    ),
     "levels as people spell them": (
         """
         Level,Transport,Fire Dept,Run
@@ -76,6 +87,26 @@ KINDS = {
         """,
         {"--map Run": "mode"},
         {"*A": "cold BLS / none", "*B": "cold BLS / cold", "*D": "hot ALS / hot"},
+    ),
+    "a number that is no ECHO code": (
+        """
+        Code,Ambulance
+        1A1,BLS cold
+        100,BLS cold
+        9D1,ALS hot
+        90,ALS hot
+        """,
+        {"--code 100": "call-type"},
+        {"01A01": "cold BLS", "09D01": "hot ALS", "09E01": "hot ALS", "100": "cold BLS"},
+    ),
+    "exceptions in prose": (
+        """
+        Code,Ambulance,Exceptions
+        9E1,ALS hot,
+        26A1,BLS cold,Send an engine too if the patient is over 65
+        """,
+        {"--map Exceptions": "note"},
+        {"09E01": "hot ALS", "26A01": "cold BLS"},
     ),
     "side by side": (
         """
@@ -179,7 +210,7 @@ def test_a_hand_off_a_remark_and_an_unused_code_are_kept():
         28C1 suffix D > than 24 hrs,Stroke,Cold,Cold
         26O1,Not used,Cold,Cold
     """)
-    assert said(reading, "first-response")["07A02"] == "EFD"
+    assert said(reading, "first-response")["07A02"] == "EFD, refer to fire protocol"
     assert reading.vocabulary.hand_offs == {"EFD": "fire protocol"}
     assert {str(c): text for c, text in reading.code_list.remarks.items()} == {
         "28C01D": "> than 24 hrs"
@@ -195,3 +226,18 @@ def test_columns_can_give_cads_name_and_a_target(saved):
     assert found == [("Box 1", "8.5"), ("Single", "20")]
     with pytest.raises(CommandError, match=r"Row 4.*“Hot” a different target"):
         command(saved(f"{table}\n10D1,ALS hot,Box 1,9"), *flags)
+
+
+def test_yes_and_no_in_a_column_of_modes_are_asked_about(saved):
+    path = saved("Code,Ambulance,Lights\n9E1,ALS,TRUE\n26A1,BLS,FALSE")
+    assert list(asked(path)) == ["--map Lights"]
+    assert "--answer Lights" in asked(path, "--map=Lights=mode")
+    found = sends(path, "--map=Lights=mode", "--answer=Lights=hot")
+    assert found == {"09E01": "hot ALS", "26A01": "cold BLS"}
+
+
+def test_a_blank_can_be_said_to_mean_not_sent(saved):
+    path = saved("Code,Ambulance,Engine\n9E1,Hot,Hot\n26A1,Cold,")
+    assert "--answer 'blank first response=none'" in command(path)[1]
+    assert sends(path)["26A01"] == "cold"
+    assert sends(path, "--answer=blank first response=none")["26A01"] == "cold / none"

@@ -10,23 +10,34 @@ from plans.importing.cells.units import lists_units
 from plans.importing.context import Context
 from plans.importing.result import Question
 from plans.importing.text import fold, unmarked
+from plans.importing.vocabulary import Words
 
 _DEFINITION = re.compile(r"(.{1,40}?)(?: ?= ?|: | [-–—] )(.+)")
 _COUNTED = re.compile(r"([0-9]{0,2}) ?(.+)")
 
 
 def learn_legend(context: Context, rows: Iterable[list[str]]) -> None:
-    """Keep the rows that define a name: in two cells, or in one such as `K1 = ALS hot`."""
+    """Keep the rows that define a name: beside its meaning, or in a cell such as `K1 = ALS hot`."""
     for cells in rows:
         filled = list(dict.fromkeys(unmarked(cell) for cell in cells if cell))
         if len(filled) == 1 and (found := _DEFINITION.fullmatch(filled[0])):
             filled = [found[1], found[2]]
+        if 2 <= len(filled) <= 4:
+            filled = _name_and_response(filled, context.words)
         if len(filled) == 2 and len(filled[0]) <= 40:
             name, meaning = filled
             earlier = context.legend.setdefault(fold(name), (name, meaning))
             if earlier[1] != meaning:
                 # A name with two meanings has none that can be suggested.
                 context.legend[fold(name)] = (name, "")
+
+
+def _name_and_response(cells: list[str], words: Words) -> list[str]:
+    """Return the two cells that matter, where a row has remarks too, or its name second."""
+    responses = [c for c in cells if lists_units(c, words) or "unknown" not in kinds_in(c, words)]
+    if len(responses) != 1 or (responses[0] == cells[0] and not lists_units(cells[0], words)):
+        return cells
+    return [next(cell for cell in cells if cell not in responses), responses[0]]
 
 
 class Legend:

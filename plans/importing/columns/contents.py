@@ -91,6 +91,17 @@ class Contents:
         distinct = list(self._cells[column.index])[:_SAMPLED]
         return sum(map(is_about_one, distinct)) * 4 >= max(len(distinct), 1)
 
+    def mentions_responses(self, column: Column) -> bool:
+        """Tell whether most of its texts speak of a vehicle or a mode, as exceptions do."""
+        telling = {*UNIT_KINDS, HOT, COLD, "numbered", "care", "no-first-response"}
+        distinct = list(self._cells[column.index])[:_SAMPLED]
+        speaking = [
+            cell
+            for cell in distinct
+            if self._vehicle_kinds(cell) & telling or "no ambulance" in fold(cell)
+        ]
+        return len(speaking) * 2 > len(distinct)
+
     def is_yes_or_no(self, column: Column) -> bool:
         return share(self._cells[column.index], lambda cell: fold(cell) in YES_OR_NO) > 0.5
 

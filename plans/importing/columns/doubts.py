@@ -16,7 +16,7 @@ _FEW = 60
 def ask_role(context: Context, column: Column, new: str = "", suggested: str = "") -> None:
     """Ask whose responses a column holds. `new` are the agencies that its heading may name."""
     options = {AMBULANCE: "The ambulance", FIRST_RESPONSE: "First response"}
-    options |= {role: ROLES[role] for role in ("packed", "units", "mode", "cad_plan")}
+    options |= {role: ROLES[role] for role in ("packed", "units", "mode", "cad_plan", "note")}
     options |= {code: code for code in context.known.agencies}
     if new and not headings.is_about_sending(new):
         options[new] = f"Fire agencies, added where new: {new}"
@@ -57,6 +57,8 @@ def _ask_if_it_matters(layout: Layout, contents: Contents, column: Column) -> No
         ask_role(context, column, suggested="units")
     elif headings.speaks_of_responses(column.heading):
         ask_role(context, column, column.heading if is_marked else "")
+    elif contents.mentions_responses(column):
+        ask_role(context, column, suggested="note")
     elif headings.is_clerical(column.heading):
         return
     elif is_marked and (contents.is_checked(column) or not context.assume):

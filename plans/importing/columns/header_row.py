@@ -22,6 +22,7 @@ CODE_START = re.compile(
     r"|echo|omega)|\*[A-EO]?$"
 )
 _PREFIXED = re.compile(r"([A-Za-z]{1,8}[-_ :./#]{0,2}|#)([0-9].{2,12})")
+LEGEND_TITLE = re.compile(r"(?:\w+ )?(?:legend|key|notes?|abbreviations|definitions|footnotes?)")
 _LOOKED_AT = 100
 
 
@@ -88,6 +89,18 @@ class Table:
             body=narrowed(self.body),
             notes={place: text for place, text in self.notes.items() if place.column in columns},
         )
+
+    @property
+    def above_legend(self) -> list[Row]:
+        """Return the body without a titled legend under its last code."""
+        end = len(self.body)
+        for index in reversed(range(end)):
+            filled = [cell for cell in self.body[index].cells if cell]
+            if any(holds_code(cell) or levels_in(cell) for cell in filled[:2]):
+                break
+            if len(filled) == 1 and LEGEND_TITLE.fullmatch(fold(filled[0])):
+                end = index
+        return self.body[:end]
 
     @property
     def title(self) -> str:

@@ -138,6 +138,11 @@ class _Finder:
         column.is_checked = self.contents.is_checked(column)
         if word and not column.vehicle:
             column.yes_no = (word, COLD if kind == HOT else "")
+        elif column.role == "mode":
+            options = {HOT: "Yes is hot, and no is cold", COLD: "Yes is cold, and no is hot"}
+            asked = f"What does a yes in {column.name} mean?"
+            yes = self.context.asker.ask(Question("decisions", column.key, asked, options))
+            column.yes_no = {HOT: (HOT, COLD), COLD: (COLD, HOT)}.get(yes, ("", ""))
         else:
             column.yes_no, column.adds = ("Yes", "No"), word
 
@@ -189,9 +194,10 @@ class _Finder:
             self._ask(column, suggested=owner)
             return
         standard = standard or AMBULANCE
-        self._assign(
-            column, f"{standard}@{zone}", f"is read as {standard.replace('-', ' ')}, with {word}"
-        )
+        assumed = f"is read as {standard.replace('-', ' ')}, with {word}"
+        if self.contents.word_in(heading)[0] in (HOT, COLD):
+            assumed = "is read as the mode"
+        self._assign(column, f"{standard}@{zone}", assumed)
 
     def _guess(self, column: Column, standard: str) -> None:
         zone = self._heading(column)[1]

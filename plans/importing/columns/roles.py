@@ -70,8 +70,9 @@ class Layout:
 
     def __init__(self, table: Table, context: Context) -> None:
         self.table, self.context = table, context
+        rows = table.above_legend[:_SAMPLED]
         self.cells = [
-            Counter(unmarked(row.cells[c]) for row in table.body[:_SAMPLED] if row.cells[c])
+            Counter(unmarked(row.cells[c]) for row in rows if row.cells[c])
             for c in range(len(table.headings))
         ]
         self.columns = [

@@ -18,7 +18,7 @@ def kept_footnotes(layout: Layout, lines: list[CodedRow]) -> dict[Place, str]:
         quoted = f"“{shorten(tidy(text), 300)}”"
         outcome = "It is not read."
         if place.at(None) in can_keep:
-            asked = f"{str(place).capitalize()} has a footnote or comment: {quoted}"
+            asked = f"There is a footnote or comment at {place}: {quoted}"
             question = Question("footnotes", place.address, asked, _OPTIONS, "keep")
             if context.assume:
                 answer = asker.offer(question._replace(suggested=asker.given("footnotes", "all")))

@@ -74,6 +74,10 @@ class RowResponses:
                 f"Nothing is given for {responder_name(responder).lower()} in {spans(numbers)}: "
                 "the plan's present answer, or else the fallback, holds there."
             )
+            how = "say so among the answers under Values"
+            if self.context.assume:
+                how = f"add --answer 'blank {responder_name(responder).lower()}=none'"
+            message += f" If a blank means that it is not sent, {how}."
             self.reading.report(WARNING, Place(self.layout.table.label), message)
 
     def _find_slots(self, rows: list[dict[int, Phrase]]) -> None:
@@ -269,12 +273,17 @@ class RowResponses:
     def _unnamed(
         self, responder: str, columns: list[Column], phrases: dict[int, Phrase]
     ) -> Phrase | None:
-        """Return the response of one whom a column's other values name, and this one does not."""
+        """Return the response of one whom the row does not name, if the person says what it is."""
         column = columns[0]
-        if len(columns) > 1 or not column.by_value or column.index not in phrases:
-            return None
         who = responder_name(responder).lower()
         options = {"none": "It is not sent", "unsaid": "The table does not say"}
+        if responder not in STANDARD_RESPONDERS:
+            return None
+        if len(columns) > 1 or not column.by_value or column.index not in phrases:
+            asked = f"What does a blank for {who} mean?"
+            question = Question("decisions", f"blank {who}", asked, options, "unsaid")
+            is_unsent = self.context.asker.offer(question) == "none"
+            return Phrase(self._joiner.not_sent()) if is_unsent else None
         asked = f"Some values in {column.name} send {who}. What of those that do not name it?"
         question = Question("decisions", f"{column.key} without {who}", asked, options, "none")
         answer = self.context.asker.ask(

@@ -5,11 +5,12 @@ from math import inf
 
 from plans.domain.codes import CODE_HELP, local_code, parse_code, shorten
 from plans.domain.errors import CodeError
+from plans.domain.responses import COLD, HOT
 from plans.domain.selectors import Selector
 from plans.domain.targets import Target
-from plans.importing.cells.phrases import kinds_in
+from plans.importing.cells.phrases import kinds_in, scan
 from plans.importing.cells.units import lists_units
-from plans.importing.columns.header_row import Row
+from plans.importing.columns.header_row import LEGEND_TITLE, Row
 from plans.importing.columns.roles import Layout
 from plans.importing.result import HEADING, WARNING, Question
 from plans.importing.rows.code_text import PROTOCOL_HEADING, CodeText
@@ -25,7 +26,6 @@ _MONTH = re.compile(
 _MISTYPED = re.compile(r"(?i)[0-9ILO]{1,2}[A-E][0-9ILO]?[0-9][A-Z]?|[A-E][0-9]{1,2}")
 _LIKE_A_CODE = re.compile(r"[0-9]{1,3} ?[^\W\d] ?[0-9]")
 _ONE_WORD = re.compile(r"[^\W\d_][\w-]*")
-_LEGEND = re.compile(r"(?:\w+ )?(?:legend|key|notes?|abbreviations|definitions|footnotes?)")
 _CALL_TYPE = {"call-type": "A local call type", "skip": "Leave its row out"}
 
 
@@ -65,7 +65,9 @@ class UncodedRows:
         for i, line in enumerate(lines):
             if line.pending:
                 is_below = i > last_coded
-                in_legend = in_legend or (is_below and bool(_LEGEND.fullmatch(fold(line.pending))))
+                in_legend = in_legend or (
+                    is_below and bool(LEGEND_TITLE.fullmatch(fold(line.pending)))
+                )
                 self._explain_one(line, (before, following[i]), is_below, in_legend)
             before = line.protocol or before
         _hand_down_titles(lines)
@@ -205,7 +207,8 @@ class UncodedRows:
             code in self._listed or code.protocol in {*around, *self._echoes.protocols}
             for code in fits
         )
-        is_spoiled = is_exponent(text) or (is_supported and not self._has_whole_echo)
+        is_doubtful = self._has_whole_echo or self._goes_cold(line.row)
+        is_spoiled = is_exponent(text) or (is_supported and not is_doubtful)
         is_plain = text.isdigit() and len(text) > 2 and not may_be_echo(text)
         is_own = self._layout.is_export and text.isdigit() and (self._has_whole_echo or not fits)
         is_answered = self._context.asker.given("codes", text)
@@ -217,6 +220,14 @@ class UncodedRows:
             line.protocol, line.detail = fits[0].protocol, ""
         else:
             self._ask_about_number(line, text, [str(code) for code in fits])
+
+    def _goes_cold(self, row: Row) -> bool:
+        """Tell whether the row says cold and never hot, as an ECHO code's hardly would."""
+        words = self._context.words
+        cells = (row.cells[index][:200] for index in self._responding)
+        found = [word for cell in cells for word, _ in scan(cell, words.lexicon, words.longest)]
+        modes = {words.mode(w.name) if w.kind == "priority" else w.kind for w in found}
+        return COLD in modes and HOT not in modes
 
     def _ask_about_number(self, line: CodedRow, text: str, fits: list[str]) -> None:
         options = _CALL_TYPE | {code: f"The ECHO code {code}" for code in fits}
