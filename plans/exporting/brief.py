@@ -3,16 +3,17 @@
 import re
 from collections.abc import Callable, Iterator, Sequence
 from datetime import datetime
-from itertools import groupby
+from functools import partial
 from typing import NamedTuple
 
+from django.utils.text import capfirst
 from reportlab.lib.styles import ParagraphStyle
 from reportlab.platypus import Flowable, Spacer
 
+from plans.domain.code_lists import CodeList
 from plans.domain.codes import shorten
-from plans.domain.comparing.diff import codes_label
 from plans.domain.document import Approval
-from plans.domain.orders.wording import counted, zones_in_words
+from plans.domain.orders.wording import Family, counted, families, zones_in_words
 from plans.domain.resolution import Answer
 from plans.domain.text import some
 from plans.domain.times import show_instant
@@ -32,7 +33,7 @@ from plans.models import Plan, Proposal
 from plans.models.proposals import Status
 from plans.queries.brief import Brief, ChangeBrief, PlanBrief, Shift
 
-LABEL = ParagraphStyle("label", HEADING, fontSize=10, leading=13, spaceBefore=7, spaceAfter=1)
+LABEL = ParagraphStyle("label", HEADING, fontSize=10, leading=13, spaceBefore=7, spaceAfter=1, keepWithNext=True)
 TEXT = ParagraphStyle("text", BODY, fontSize=9, leading=12, spaceAfter=2)
 _PAGE = re.compile(rb"/Type /Page\b")
 
@@ -76,20 +77,26 @@ def section(label: str, lines: Sequence[str], detail: Detail) -> list[Flowable]:
 
 def _answer_cell(answer: Answer, other: Answer, detail: Detail) -> Cell:
     words = f"{answer.label}\n({answer.mode_words}{'' if answer.covered else ', by the fallback'})"
-    if answer.response.note and answer.response.note != other.response.note:
+    if answer.covered and answer.response.note and answer.response.note != other.response.note:
         words += f"\nNote: {shorten(answer.response.note, detail.characters // 4)}"
     is_handed_off = answer.handed_to and not answer.is_sent
     return Cell(words, False, *(HAND_OFF_COLORS if is_handed_off else COLORS[answer.mode]))
 
 
+def _about(family: Family, code_list: CodeList) -> str:
+    code = family.codes[0] if len(family.codes) == 1 else family.codes[0].determinant
+    protocol = code_list.protocols.get(code.protocol, "")
+    if code.is_override_code:
+        return f"{protocol}, the call-taker's override".removeprefix(", ")
+    return shorten(code_list.descriptor(code) or protocol, 70)
+
+
 def _calls_cell(brief: ChangeBrief, shift: Shift, detail: Detail) -> str:
     """Return a line for each determinant, with what it means."""
-    listed, lines = brief.after.code_list, []
-    for bare, family in groupby(shift.codes, key=lambda code: code.determinant):
-        codes = tuple(family)
-        about = listed.descriptor(codes[0] if len(codes) == 1 else bare)
-        about = ": ".join(filter(None, [listed.protocols.get(bare.protocol), about]))
-        lines.append(f"{codes_label(codes, listed)}  {shorten(about, 64)}".strip())
+    lines = [
+        f"{capfirst(family.label)}: {_about(family, brief.after.code_list)}".removesuffix(": ")
+        for family in families(shift.codes, brief.after)
+    ]
     if zones := zones_in_words(shift.zones, brief.after):
         return f"Only{zones}:\n{some(lines, detail.lines, chr(10))}"
     return some(lines, detail.lines, "\n")
@@ -114,7 +121,7 @@ def changes(brief: ChangeBrief, detail: Detail, label: str = "What changes") -> 
     story: list[Flowable] = []
     if shown.shifts:
         heading = f"{label}: {counted(brief.code_count, 'code')}"
-        story += [paragraph(heading, LABEL), grid(rows, [17, 47, 18, 18])]
+        story += [paragraph(heading, LABEL), grid(rows, [17, 45, 19, 19], size=8)]
     if shown.left:
         story.append(paragraph(f"And {shown.left}, shown in Runcard.", SMALL))
     return [*story, *section("What does not", [brief.unchanged], detail._replace(characters=400))]
@@ -124,7 +131,7 @@ def _effect(brief: ChangeBrief, detail: Detail) -> list[Flowable]:
     effect = brief.effect
     patients = f"{effect.critical} {effect.source}"
     return [
-        *section("Runs", effect.runs, detail),
+        *section("Runs", [". ".join(effect.runs)], detail),
         *section("Critical patients", [patients], detail._replace(characters=600)),
     ]
 
@@ -166,6 +173,10 @@ def _story(brief: Brief, detail: Detail) -> list[Flowable]:
     return story
 
 
+def _stories(briefs: Sequence[Brief], detail: Detail) -> list[Flowable]:
+    return [part for brief in briefs for part in _story(brief, detail)]
+
+
 def brief_flowables(proposal: Proposal) -> list[Flowable]:
     """Return one proposal's brief, about a page long, for a larger document."""
     return _story(Brief(proposal), DETAILS[2])
@@ -186,14 +197,14 @@ def brief_pdf(proposals: Sequence[Proposal], made_at: datetime) -> bytes:
 
     def attempts() -> Iterator[bytes]:
         for detail in DETAILS:
-            yield build(lambda: [part for each in briefs for part in _story(each, detail)])  # noqa: B023
-        yield build(lambda: _overview(briefs))
+            yield build(partial(_stories, briefs, detail))
+        yield build(partial(_overview, briefs))
 
     return within(2, attempts())
 
 
 def _overview(briefs: Sequence[Brief]) -> list[Flowable]:
-    """Return two lines for each of more proposals than two pages can describe."""
+    """Return a line for each of more proposals than two pages can describe."""
     lines = [f"{b.proposal.number}. {shorten(b.title, 110)} ({b.proposal.state})" for b in briefs]
     return [
         paragraph(f"{len(briefs):,} proposals", HEADING),
@@ -243,5 +254,5 @@ def _cover_story(brief: PlanBrief, detail: Detail) -> list[Flowable]:
 def cover_note_pdf(plan: Plan) -> bytes:
     """Return a plan's brief for CAD, on at most two pages. It holds nothing from call records."""
     brief, title = PlanBrief(plan), f"Cover note for plan {plan.number}"
-    stories = (lambda detail=detail: _cover_story(brief, detail) for detail in DETAILS)
+    stories = (partial(_cover_story, brief, detail) for detail in DETAILS)
     return within(2, (plan_pdf(brief, title, story) for story in stories))

@@ -110,7 +110,7 @@ class ChangeBrief:
 
     def where(self, shift: Shift, limit: int = 3) -> str:
         """Return a shift's codes and zones in words."""
-        codes = codes_in_words(shift.codes, self.after.code_list, limit)
+        codes = codes_in_words(shift.codes, self.after, limit)
         zones = zones_in_words(shift.zones, self.after)
         if len(shift.codes) == 1:
             about = self.after.code_list.descriptor(shift.codes[0])
@@ -159,11 +159,12 @@ class ChangeBrief:
         sentences = [f"Nothing changes for {joined(same, 12)}."] if same else []
         if all(d.before.is_sent or not d.after.is_sent for d in self.differences):
             sentences.append("Nobody new is sent.")
-        if all(d.before.response.care == d.after.response.care for d in self.differences):
+        still_sent = [d for d in self.differences if d.after.is_sent]
+        if still_sent and all(d.before.response.care == d.after.response.care for d in still_sent):
             sentences.append("Levels of care stay.")
         moved = {d.code for d in self.differences}
         if others := sum(code not in moved for code in self.after.codes):
-            sentences.append(f"The other {counted(others, 'code')} keep their responses.")
+            sentences.append(f"Nothing changes on the other {counted(others, 'code')}.")
         return " ".join(sentences)
 
     @cached_property
@@ -242,7 +243,7 @@ class Brief(ChangeBrief):
     def beyond_order(self) -> str:
         """The codes that change in ways that the order does not ask for."""
         extra = beyond(self.stored.order, self.differences, self.after) if self.stored else []
-        return codes_in_words({d.code for d in extra}, self.after.code_list)
+        return codes_in_words({d.code for d in extra}, self.after)
 
     @cached_property
     def settings(self) -> list[str]:
@@ -277,7 +278,9 @@ class Brief(ChangeBrief):
         lines = []
         for check, found in by_check.items():
             more = f" (the first of {len(found):,})" if len(found) > 1 else ""
-            lines.append(f"{CHECKS[check].title}{more}: {found[0].message}")
+            codes = codes_in_words(found[0].codes, self.after, 2)
+            where = f" on {codes}" if codes else ""
+            lines.append(f"{CHECKS[check].title}{where}{more}: {found[0].message}")
         return lines
 
     @cached_property

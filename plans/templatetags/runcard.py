@@ -13,6 +13,7 @@ from django.utils.safestring import SafeString
 from agencies.models import Membership
 from agencies.roles import Role
 from plans.domain.codes import Code
+from plans.domain.comparing.diff import codes_label
 from plans.domain.content import Content
 from plans.domain.resolution import Answer
 from plans.domain.responses import responder_name
@@ -38,6 +39,12 @@ def when(instant: datetime | None) -> str:
 @register.filter
 def descriptor(content: Content, code: Code) -> str:
     return content.code_list.descriptor(code)
+
+
+@register.filter("codes_label")
+def short_codes_label(content: Content, codes: tuple[Code, ...]) -> str:
+    """Return codes of one determinant with their suffixes in short form."""
+    return codes_label(codes, content.code_list)
 
 
 @register.filter

@@ -1,6 +1,5 @@
 """What a set of changed answers amounts to: a title that is true of it, and an implied order."""
 
-from collections import defaultdict
 from collections.abc import Iterable, Sequence
 
 from plans.domain.codes import ANY_OTHER, Code
@@ -10,7 +9,7 @@ from plans.domain.orders.compliance import complies, shortfalls
 from plans.domain.orders.order import DO_NOT_SEND, FOLLOW_COUNTY, NO_LIGHTS, Order
 from plans.domain.orders.wording import calls_in_words, joined, sentence, zones_in_words
 from plans.domain.responses import COLD, FIRST_RESPONSE, HOT, NONE, responder_name
-from plans.domain.targets import Target, chain
+from plans.domain.targets import Target, chain, targets_of
 
 _BY_MODES = {
     (HOT, COLD): "no lights and siren on",
@@ -36,25 +35,31 @@ def targets_for(codes: Iterable[Code], content: Content) -> list[Target]:
     return [target for target in targets if targets.isdisjoint(chain(target)[1:])]
 
 
-def _with_whole_levels(targets: list[Target], content: Content) -> list[Target]:
-    """Return the targets, with a protocol's level in place of all its listed determinants."""
-    listed: dict[Target, set[Target]] = defaultdict(set)
-    for code in content.determinants:
-        if not (code.local or code.is_override_code):
-            listed[Target(code.level, code.protocol)].add(Target.of_determinant(code))
-    given = set(targets)
-    levels = {level for level, held in listed.items() if len(held) > 1 and held <= given}
-    return [*levels, *(target for target in targets if levels.isdisjoint(chain(target)))]
+def _widened(slowed: Sequence[Difference], after: Content) -> set[Target]:
+    """Return each code's determinant or level, as far as no rule there keeps the slowed hot."""
+    places = {(d.responder, d.zone) for d in slowed}
+    touched = {d.code for d in slowed if d.code != ANY_OTHER}
+    protocols = {code.protocol for code in touched}
+    still_hot = {
+        target
+        for code in after.codes
+        if code.protocol in protocols and code not in touched
+        for responder, zone in places
+        if (answer := after.resolve(code, zone)[responder]).covered and answer.mode == HOT
+        for target in targets_of(code)
+    }
+    found = set()
+    for code in touched:
+        own, *broader = targets_of(code)
+        found.add([own, *(t for t in broader if t.protocol and t not in still_hot)][-1])
+    return {target for target in found if found.isdisjoint(chain(target)[1:])}
 
 
 def implied_order(differences: Sequence[Difference], after: Content) -> Order | None:
-    """Return "no lights and siren" for the calls on which an edit slows the county down.
-
-    A level whose listed codes are all among them is taken whole, with its override code.
-    """
+    """Return "no lights and siren" for the calls on which an edit slows the county down."""
     slowed = [d for d in differences if (d.before.mode, d.after.mode) == (HOT, COLD)]
     slowed = [d for d in slowed if d.responder not in after.agencies]
-    targets = _with_whole_levels(targets_for({d.code for d in slowed}, after), after)
+    targets = _widened(slowed, after)
     if not targets:
         return None
     zones = {d.zone for d in slowed}

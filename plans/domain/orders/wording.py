@@ -4,6 +4,7 @@ import re
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from itertools import groupby
+from typing import NamedTuple
 
 from plans.domain.code_lists import CodeList
 from plans.domain.codes import ACUITY, LEVELS, Code, appendix_order, shorten
@@ -52,7 +53,7 @@ _BECAUSE = {
 
 def joined(words: Sequence[str], limit: int = _NAMED + 2) -> str:
     """Return `A, B and C`, or the first few and a count."""
-    if len(words) > limit or len(words) < 2:
+    if len(words) > limit + 1 or len(words) < 2:
         return some(words, limit)
     return f"{', '.join(words[:-1])} and {words[-1]}"
 
@@ -141,10 +142,37 @@ def _codes(targets: list[Target], code_list: CodeList) -> str:
     return f"{listed} ({shorten(about, 50)})" if about else listed
 
 
-def codes_in_words(codes: Iterable[Code], code_list: CodeList, limit: int = _NAMED) -> str:
-    """Return codes by determinant, with suffixes in short form."""
-    families = groupby(sorted(codes, key=appendix_order), key=lambda code: code.determinant)
-    return some([codes_label(tuple(family), code_list) for _, family in families], limit, "; ")
+class Family(NamedTuple):
+    """Codes that one short label names: a determinant's, or a whole level of a protocol."""
+
+    label: str
+    codes: tuple[Code, ...]
+
+
+def families(codes: Iterable[Code], content: Content) -> list[Family]:
+    """Return the codes under few labels, in the order of the table."""
+    given = set(codes)
+    found = []
+    for level in sorted((code for code in given if code.is_level), key=appendix_order, reverse=True):
+        inside = {code for code in content.codes if Target.of_determinant(level).matches(code)}
+        name = f"{LEVELS[level.level]} code"
+        if level.protocol:
+            name += f" of protocol {level.protocol}"
+        if level.protocol and inside <= given:
+            given -= {code for code in given if Target.of_determinant(level).matches(code)}
+            found.append(Family(f"every {name}", (level,)))
+        else:
+            given.discard(level)
+            found.append(Family(f"any {name} without its own rule", (level,)))
+    for _, held in groupby(sorted(given, key=appendix_order), key=lambda code: code.determinant):
+        family = tuple(held)
+        found.append(Family(codes_label(family, content.code_list), family))
+    return sorted(found, key=lambda f: (f.label.startswith("any"), appendix_order(f.codes[0])))
+
+
+def codes_in_words(codes: Iterable[Code], content: Content, limit: int = _NAMED) -> str:
+    """Return the first few labels of these codes, with suffixes in short form."""
+    return some([family.label for family in families(codes, content)], limit, "; ")
 
 
 def still(order: Order) -> str:
@@ -160,6 +188,6 @@ def shortfall_lines(found: Iterable[Shortfall], content: Content) -> list[str]:
     return [
         f"{', '.join(names)} on {counted(len(each.codes), 'code')}"
         f"{zones_in_words(each.zones, content)}, {_BECAUSE[each.cause]}: "
-        f"{codes_in_words(each.codes, content.code_list)}"
+        f"{codes_in_words(each.codes, content)}"
         for each, names in alike.items()
     ]
