@@ -33,7 +33,9 @@ from plans.models import Plan, Proposal
 from plans.models.proposals import Status
 from plans.queries.brief import Brief, ChangeBrief, PlanBrief, Shift
 
-LABEL = ParagraphStyle("label", HEADING, fontSize=10, leading=13, spaceBefore=7, spaceAfter=1, keepWithNext=True)
+LABEL = ParagraphStyle(
+    "label", HEADING, fontSize=10, leading=13, spaceBefore=7, spaceAfter=1, keepWithNext=True
+)
 TEXT = ParagraphStyle("text", BODY, fontSize=9, leading=12, spaceAfter=2)
 _PAGE = re.compile(rb"/Type /Page\b")
 

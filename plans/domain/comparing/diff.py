@@ -2,16 +2,16 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping
-from dataclasses import replace
-from typing import NamedTuple
+from dataclasses import fields, replace
+from typing import Any, NamedTuple
 
 from plans.domain.code_lists import CodeList
-from plans.domain.codes import Code, appendix_order
+from plans.domain.codes import ANY_OTHER, Code, appendix_order
 from plans.domain.content import Content, representative_codes
 from plans.domain.parts import PARTS
 from plans.domain.resolution import Answer
 from plans.domain.responses import FIRST_RESPONSE, MODE_RANK, STANDARD_RESPONDERS
-from plans.domain.targets import suffix_words
+from plans.domain.targets import suffix_words, targets_of
 
 DOWN, UP, OTHER = "down", "up", "other"
 
@@ -27,9 +27,10 @@ class Difference(NamedTuple):
     @property
     def follows(self) -> bool:
         """A fire agency that changes only because it follows first response."""
-        return self.responder not in STANDARD_RESPONDERS and not any(
-            answer.rule and answer.rule.cell.is_override for answer in (self.before, self.after)
-        )
+        if self.responder in STANDARD_RESPONDERS:
+            return False
+        was, now = self.before.rule, self.after.rule
+        return not ((now and now.cell.is_override) or (was and was.cell.is_override))
 
 
 class DifferenceGroup(NamedTuple):
@@ -87,10 +88,34 @@ def answer_for(answers: Mapping[str, Answer], responder: str) -> Answer:
     return answers.get(responder) or answers[FIRST_RESPONSE]
 
 
+def _codes_to_compare(old: Content, new: Content) -> list[Code]:
+    """Return the representative codes; where only rules differ, those that such a rule matches."""
+    codes = representative_codes(old, new)
+    settings = (each.name for each in fields(Content) if each.name not in ("rules", "origins"))
+    if any(getattr(old, name) != getattr(new, name) for name in settings):
+        return codes
+    changed = {cell.target for cell in old.rules.keys() - new.rules.keys()}
+    changed |= {cell.target for cell, rule in new.rules.items() if old.rules.get(cell) != rule}
+    return [code for code in codes if not changed.isdisjoint(targets_of(code))]
+
+
+def first_answers(content: Content) -> list[Difference]:
+    """Return a first plan's answers as differences from no plan, in the order of the table."""
+    nothing = Content(zones=content.zones, default_zone=content.default_zone)
+    undecided = nothing.resolve(ANY_OTHER)[FIRST_RESPONSE]
+    return [
+        Difference(code, zone, responder, undecided, answer, OTHER)
+        for code in sorted(representative_codes(content), key=appendix_order)
+        for zone in content.zones
+        for responder, answer in content.resolve(code, zone).items()
+        if answer.rule or answer.outcome != undecided.outcome
+    ]
+
+
 def diff(old: Content, new: Content, codes: Iterable[Code] | None = None) -> list[Difference]:
     """Return every answer that differs, over both plans' codes, zones and responders, in order."""
     if codes is None:
-        codes = representative_codes(old, new)
+        codes = _codes_to_compare(old, new)
     zones = dict.fromkeys([*new.zones, *old.zones])
     responders = dict.fromkeys([*new.responders, *old.responders])
     found = []
@@ -130,27 +155,40 @@ def _in_any_zone(d: Difference) -> object:
     return (d.code, d.responder, d.before.response, d.after.response, d.direction)
 
 
+class _Outcomes:
+    """Numbers for outcomes. Thousands of differences share a few answers, which are slow to hash."""
+
+    def __init__(self) -> None:
+        self._by_identity: dict[int, int] = {}
+        self._by_value: dict[object, int] = {}
+
+    def number(self, answer: Answer) -> int:
+        """Return the outcome's number. The caller keeps the answer alive."""
+        found = self._by_identity.get(id(answer))
+        if found is None:
+            found = self._by_value.setdefault(answer.outcome, len(self._by_value))
+            self._by_identity[id(answer)] = found
+        return found
+
+
 def group_differences(differences: Iterable[Difference]) -> list[DifferenceGroup]:
     """Return few lines that say the same as the differences, downgrades first."""
-    alike: dict[object, list[Difference]] = defaultdict(list)
+    number = _Outcomes().number
+    alike: dict[tuple[Code, str, int, int], list[Difference]] = defaultdict(list)
     for d in across_zones(differences):
-        alike[d.code, d.zone, d.before.outcome, d.after.outcome].append(d)
-    by_zone: dict[object, DifferenceGroup] = {}
-    for same in alike.values():
-        d = same[0]
-        responders = tuple(each.responder for each in same if not each.follows)
-        followers = tuple(each.responder for each in same if each.follows)
-        line = DifferenceGroup((d.code,), (), responders, followers, d.before, d.after, d.direction)
-        key = (d.code, _likeness(line))
-        line = by_zone.get(key, line)
-        by_zone[key] = line._replace(zones=(*line.zones, d.zone))
+        alike[d.code, d.zone, number(d.before), number(d.after)].append(d)
+    # Each key starts with the code, and goes on with all else that lines must share to be one.
+    by_zone: dict[tuple[Any, ...], tuple[Difference, list[str]]] = {}
+    for (code, zone, was, now), same in alike.items():
+        followers = tuple([each.responder for each in same if each.follows])
+        responders = tuple([each.responder for each in same if each.responder not in followers])
+        by_zone.setdefault((code, responders, followers, was, now), (same[0], []))[1].append(zone)
     by_code: dict[object, DifferenceGroup] = {}
-    for line in by_zone.values():
-        key = (line.codes[0].determinant, _likeness(line))
-        held = by_code.get(key)
-        by_code[key] = held._replace(codes=held.codes + line.codes) if held else line
+    for (code, responders, followers, *outcomes), (d, zones) in by_zone.items():
+        key = (code.determinant, tuple(zones), responders, followers, *outcomes)
+        codes = (*by_code[key].codes, code) if key in by_code else (code,)
+        first = by_code.get(key, d)
+        by_code[key] = DifferenceGroup(
+            codes, tuple(zones), responders, followers, first.before, first.after, first.direction
+        )
     return sorted(by_code.values(), key=lambda line: (DOWN, UP, OTHER).index(line.direction))
-
-
-def _likeness(line: DifferenceGroup) -> object:
-    return (line.zones, line.responders, line.followers, line.before.outcome, line.after.outcome)

@@ -41,8 +41,12 @@ class Move(NamedTuple):
 
     @property
     def label(self) -> str:
+        return self.words()
+
+    def words(self, code_list: CodeList | None = None) -> str:
+        """Return the codes in few words; with the code list, as `17A02 all but P, U`."""
         alike = groupby(self.codes, key=lambda code: code.determinant)
-        return some([codes_label(tuple(codes)) for _, codes in alike], _NAMED, "; ")
+        return some([codes_label(tuple(codes), code_list) for _, codes in alike], _NAMED, "; ")
 
 
 class AgencySummary(NamedTuple):

@@ -36,7 +36,10 @@ from plans.domain.targets import Target, chain, target_order
 def cells_for(order: Order, content: Content) -> dict[Cell, Value]:
     """Return what to write in the table. The county goes first, so that districts can follow."""
     order.check(content)
-    rules, values = dict(content.rules), {}
+    near = {step for target in order.targets for step in chain(target)}
+    targets = {t for t in {cell.target for cell in content.rules} if t in near or order.reaches(t)}
+    rules = {cell: rule for cell, rule in content.rules.items() if cell.target in targets}
+    values: dict[Cell, Value] = {}
     for responder in order.edited(content):
         values |= _Column(order, content, responder, rules).write()
     return values if _edits(content, values) else {}
@@ -58,7 +61,7 @@ def with_cells(content: Content, values: Mapping[Cell, Value]) -> Content:
 
 
 class _Column:
-    """One responder's part of an order. It writes into `rules` as it goes."""
+    """One responder's part of an order. It writes into `rules`, those that can bear on the order."""
 
     def __init__(
         self, order: Order, content: Content, responder: str, rules: dict[Cell, Rule]
@@ -157,14 +160,14 @@ class _Column:
             raise RuncardError(
                 f"No priority means “{MODES[MODE_OF[order.verb]]}” yet. Add one in Settings."
             )
+        if order.priority or len(choices) == 1:
+            return order.priority or choices[0]
         is_ambulance = self._responder == AMBULANCE
         used = Counter(
             rule.value.priority
-            for cell, rule in self._before.items()
+            for cell, rule in self._content.rules.items()
             if isinstance(rule.value, Response) and (cell.responder == AMBULANCE) == is_ambulance
         )
-        if order.priority:
-            return order.priority
         if order.verb == DO_NOT_SEND:
             return max(choices, key=used.__getitem__)
         return next((name for name in choices if used[name]), choices[0])

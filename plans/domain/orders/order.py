@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import Any
 
-from plans.domain.codes import Code, appendix_order
+from plans.domain.codes import ANY_SUFFIX, Code, appendix_order
 from plans.domain.content import Content
 from plans.domain.drafting.row_edits import code_for
 from plans.domain.errors import RuncardError
@@ -90,7 +90,14 @@ class Order:
     def codes(self, content: Content) -> list[Code]:
         """Return codes and patterns that between them get every answer within the order."""
         wanted = set(self.targets)
-        found = {c for c in content.flat_table_codes if not wanted.isdisjoint(targets_of(c))}
+        others = (bare.with_suffix(ANY_SUFFIX) for bare in content.split)
+        known = (*content.flat_codes, *content.level_codes, *others)
+        found = {code for code in known if not wanted.isdisjoint(targets_of(code))}
+        found -= {
+            code
+            for code in found
+            if code.suffix == ANY_SUFFIX and content.answers_alike(code, code.determinant)
+        }
         return sorted(found | set(map(code_for, wanted)), key=appendix_order)
 
     def check(self, content: Content) -> None:

@@ -153,7 +153,9 @@ def families(codes: Iterable[Code], content: Content) -> list[Family]:
     """Return the codes under few labels, in the order of the table."""
     given = set(codes)
     found = []
-    for level in sorted((code for code in given if code.is_level), key=appendix_order, reverse=True):
+    for level in sorted(
+        (code for code in given if code.is_level), key=appendix_order, reverse=True
+    ):
         inside = {code for code in content.codes if Target.of_determinant(level).matches(code)}
         name = f"{LEVELS[level.level]} code"
         if level.protocol:

@@ -23,7 +23,7 @@ from plans.domain.drafting.changes import (
     stale_changes,
 )
 from plans.domain.resolution import Answer
-from plans.domain.responses import NONE, Response, Value, describe_value
+from plans.domain.responses import FOLLOW, NONE, Response, Value, describe_value
 from plans.domain.rules import Cell, Rule
 from plans.domain.settings import setting_title
 from plans.models import Attachment, Comment, Decision, Plan, Proposal
@@ -100,9 +100,8 @@ class Reading:
         }
         self.struck = {e.change.key: e.struck for e in entries if e.struck} | self.marked
         # The page shows what would be signed, so a marked strike is already left out.
-        self.batch = replace(
-            signed, changes=[c for c in signed.changes if c.key not in self.marked]
-        )
+        kept = [change for key, change in self.changes.items() if key not in self.struck]
+        self.batch = replace(signed, changes=kept)
         self.before, self.after = proposal_contents(proposal, self.batch)
         self.comparison = Comparison(self.before, self.after, query)
         self.conflicts = stale_changes(self.before, self.batch) if self.is_open else []
@@ -273,31 +272,43 @@ class Reading:
 
     @cached_property
     def _lists(self) -> dict[str, list[Change]]:
-        differences = self.comparison.differences if self.has_answers else []
-        effective = self._causes.of_all(differences)
+        """The changes of each list but "changes", which holds them all."""
+        standing = self.batch.changes
         stale = {conflict.key for conflict in self.conflicts}
-        ordered = in_order(self.changes.values())
-        standing = [change for change in ordered if change.key not in self.struck]
-        rules = [c for c in standing if isinstance(c, RuleChange)] if self.has_answers else []
         return {
-            "changes": ordered,
-            "settings": [change for change in standing if not isinstance(change, RuleChange)],
-            "quiet": [change for change in rules if change.key not in effective],
-            "stale": [change for change in standing if change.key in stale],
-            "struck": [change for change in ordered if change.key in self.struck],
+            "settings": in_order(c for c in standing if not isinstance(c, RuleChange)),
+            "quiet": in_order(self._quiet()),
+            "stale": in_order(self.changes[key] for key in stale if key in self.changes),
+            "struck": in_order(self.changes[key] for key in self.struck),
         }
+
+    def _quiet(self) -> list[Change]:
+        """Return the rules that alter no answer today."""
+        if not self.has_answers:
+            return []
+        differences = self.comparison.differences
+        if self.comparison.is_first:
+            answering = {d.after.rule.cell for d in differences if d.after.rule}
+            rules = (c for c in self.batch.changes if isinstance(c, RuleChange))
+            return [c for c in rules if c.cell not in answering and c.after != FOLLOW]
+        effective = self._causes.of_all(differences)
+        return [
+            c for c in self.batch.changes if isinstance(c, RuleChange) and c.key not in effective
+        ]
 
     @cached_property
     def glimpses(self) -> dict[str, Glimpse]:
         return {
             name: Glimpse(self.rows(found if name == "settings" else found[:_GLIMPSE]), len(found))
             for name, found in self._lists.items()
-            if found and name != "changes"
+            if found
         }
 
     @cached_property
     def list_page(self) -> Page:
-        found = [change for change in self._lists[self.list] if self._matches(change)]
+        is_all = self.list == "changes"
+        listed = in_order(self.changes.values()) if is_all else self._lists[self.list]
+        found = [change for change in listed if self._matches(change)]
         return Paginator(found, PER_PAGE).get_page(self.query.get("page"))
 
     @property
