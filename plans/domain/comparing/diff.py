@@ -156,7 +156,7 @@ def _in_any_zone(d: Difference) -> object:
 
 
 class _Outcomes:
-    """Numbers for outcomes. Thousands of differences share a few answers, which are slow to hash."""
+    """Numbers for outcomes. Many differences share a few answers, which are slow to hash."""
 
     def __init__(self) -> None:
         self._by_identity: dict[int, int] = {}

@@ -61,7 +61,7 @@ def with_cells(content: Content, values: Mapping[Cell, Value]) -> Content:
 
 
 class _Column:
-    """One responder's part of an order. It writes into `rules`, those that can bear on the order."""
+    """One responder's part of an order. It writes into `rules`, those that bear on it."""
 
     def __init__(
         self, order: Order, content: Content, responder: str, rules: dict[Cell, Rule]

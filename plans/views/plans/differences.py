@@ -143,9 +143,7 @@ class Comparison:
     def differences(self) -> list[Difference]:
         if not self.is_first:
             return _differences(self.before, self.after)
-        # With no direction to sort by, a first plan reads in the order of the table.
-        nothing = Content(zones=self.after.zones, default_zone=self.after.default_zone)
-        return [d._replace(direction=OTHER) for d in diff(nothing, self.after)]
+        return first_answers(self.after)
 
     @cached_property
     def responders(self) -> dict[str, str]:
