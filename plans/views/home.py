@@ -8,7 +8,7 @@ from django.urls import include, path
 from django.utils import timezone
 
 from agencies.models import Membership
-from agencies.roles import Permission
+from agencies.roles import Permission, Role
 from plans.models import Proposal
 from plans.models.proposals import OPEN, Status
 from plans.queries.orders import requests_to
@@ -42,6 +42,7 @@ def home(request: HttpRequest, member: Membership) -> HttpResponse:
     tasks.sort(key=lambda task: TASKS.index(task.verb))
     mine = {task.proposal for task in tasks}
     followed = [p for p in waiting if p not in mine and member.district in (None, p.agency)]
+    directors = Membership.objects.current().filter(system=member.system, role=Role.DIRECTOR)
     reads = member.may(Permission.READ_PROPOSALS)
     context = {
         "timeline": timeline,
@@ -53,6 +54,7 @@ def home(request: HttpRequest, member: Membership) -> HttpResponse:
         "elsewhere": sum(proposal.status == Status.SUBMITTED for proposal in followed),
         "lists": unpublished_lists(member.system) if member.may(Permission.DECIDE) else [],
         "surges": surges_of(member.system, timeline.now) if reads else [],
+        "has_director": directors.exists(),
         "requests": requests_to(member),
         "today": timezone.localdate(),
     }

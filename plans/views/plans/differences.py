@@ -1,5 +1,6 @@
 """Before and after for every answer that differs: what templates/plans/differences.html shows."""
 
+from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -9,6 +10,7 @@ from django.core.paginator import Page, Paginator
 from django.http import QueryDict
 from django.template.defaultfilters import pluralize
 
+from plans.domain.code_lists import CodeList
 from plans.domain.codes import ANY_OTHER, Code
 from plans.domain.comparing.diff import (
     DOWN,
@@ -19,6 +21,7 @@ from plans.domain.comparing.diff import (
     answer_for,
     codes_label,
     diff,
+    first_answers,
     group_differences,
 )
 from plans.domain.comparing.summaries import (
@@ -36,6 +39,7 @@ from plans.views.plans.search import Search
 from plans.views.plans.setting_changes import SettingView, setting_view
 
 __all__ = ["PER_PAGE", "Comparison", "DiffLine", "Search", "SettingView", "Wording", "setting_view"]
+from plans.domain.targets import suffix_words
 
 PER_PAGE = 50
 # A summary spells out this many kinds of change for each agency.
@@ -53,6 +57,8 @@ class Wording(NamedTuple):
     # What the other plan calls this code, where that differs.
     other: str = ""
     suffixes: str = ""
+    # What the table says beside these codes: "> 24 hrs".
+    remarks: str = ""
 
     @classmethod
     def of(cls, codes: tuple[Code, ...], main: Content, other: Content) -> "Wording":
@@ -76,7 +82,18 @@ class Wording(NamedTuple):
             descriptor,
             second,
             "; ".join(f"{letter}: {meaning}" for letter, meaning in meanings.items() if meaning),
+            _remarks(codes, listed),
         )
+
+
+def _remarks(codes: tuple[Code, ...], code_list: CodeList) -> str:
+    """Return the codes' remark, or where they differ, each with its suffixes."""
+    suffixes: dict[str, list[str]] = defaultdict(list)
+    for code in codes:
+        suffixes[code_list.remark(code)].append(code.suffix)
+    if len(suffixes) == 1:
+        return next(iter(suffixes))
+    return "; ".join(f"{suffix_words(held)}: {text}" for text, held in suffixes.items() if text)
 
 
 @dataclass
@@ -264,7 +281,7 @@ class Comparison:
 
     def _where(self, move: Move) -> str:
         """Return the codes and zones of a summary's line, with what its chips do not show."""
-        words = move.label
+        words = move.words(self.after.code_list)
         if len(move.codes) > _NAMED:
             count = f"{len(move.codes):,} codes"
             determinants = len({code.determinant for code in move.codes})
