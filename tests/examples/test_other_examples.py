@@ -67,6 +67,7 @@ def test_wremac(example):
     assert ask("33A3", "ambulance", "care") == ("cold", ["Paramedic"])
     assert ask("23Ω1", "ambulance", "refer_to") == ("none", ["poison control"])
     notes = {"23Ω1": "Call-taker", "9B1": "Obvious death", "24D5": "High risk", "33C2": "scheduled"}
+    notes["33A2"] = "Acuity II:"
     for code, words in notes.items():
         assert words in ask(code, "ambulance", "note")[1]
     assert not any(look_up(plan, f"26Ω{number}")["covered"] for number in range(1, 29))

@@ -12,6 +12,7 @@ from plans.models.proposals import Status
 from plans.queries.delivery_status import handovers, visible_deliveries
 from plans.queries.evidence import under_triage
 from plans.queries.follow_ups import due_follow_ups
+from plans.queries.surges import surges_of
 
 pytestmark = pytest.mark.skipif(not example_slugs(), reason="the examples have been deleted")
 
@@ -42,6 +43,8 @@ def test_work_waits_for_the_director(example):
     waiting = county.system.proposals.filter(status=Status.SUBMITTED).exclude(agency=None)
     assert [proposal.agency.code for proposal in waiting] == ["VALLEY"]
     assert not waiting[0].urgent
+    (surge,) = surges_of(county.system, timezone.now())
+    assert not (surge.plan or surge.stops or surge.lapses)
     (due,) = due_follow_ups(county.system)
     assert {code.protocol for code in due.codes} == {32}
     before, since = due.results
