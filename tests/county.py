@@ -91,12 +91,12 @@ class County:
     def approved(self, values=None, **options):
         return self.approve(self.submitted(values, **options))
 
-    def publish(self, *proposals, at=None, until=None, **options):
+    def publish(self, *proposals, at=None, until=None, review_date=REVIEW, **options):
         publication = Publication(
             proposals=proposals,
             effective_from=at or ahead(1),
             effective_until=until,
-            review_date=REVIEW,
+            review_date=review_date,
             **options,
         )
         return publish(by=self.director, publication=publication)

@@ -17,9 +17,10 @@ from plans.domain.responses import AMBULANCE
 from plans.domain.targets import Target, describe_targets
 from plans.domain.times import show_instant
 from plans.models import Plan
-from plans.queries.periods import has_same_table, open_periods
+from plans.queries.periods import open_periods
 from plans.queries.plan_issues import Issue
 from plans.queries.publication import WaitingFiling
+from plans.queries.same_answers import same_table
 from plans.queries.schedule import Schedule
 
 # A notice spells out this many lines of what changes for its reader.
@@ -136,7 +137,7 @@ def _consequences(act: Act, schedule: Schedule, withdrawn: list[Plan]) -> list[s
         successor = Plan.objects.of(act.system).at(plan.effective_from)
         if issue and issue.plan:
             successor = issue.plan
-        if successor and has_same_table(plan, successor):
+        if successor and same_table(plan, successor):
             lines.append(
                 f"{plan} goes on as plan {successor.number}, with the same answers: "
                 "there is nothing to load again."

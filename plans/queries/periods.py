@@ -3,7 +3,6 @@
 from datetime import datetime
 
 from agencies.models import System
-from plans.domain.layouts.flat import flat_rows
 from plans.domain.timeline import AT_ONCE, Period, periods
 from plans.models import Plan
 
@@ -43,8 +42,3 @@ def has_begun(issue: Plan, now: datetime) -> bool:
         .filter(effective_from__lte=now)
         .exists()
     )
-
-
-def has_same_table(one: Plan, other: Plan) -> bool:
-    """Tell whether CAD would load the same rows for both plans."""
-    return list(flat_rows(one.content)) == list(flat_rows(other.content))

@@ -1,5 +1,6 @@
 """A resolver of a few lines, written from the design, that shares no code with the product's."""
 
+import csv
 from dataclasses import replace
 from functools import lru_cache
 from itertools import product
@@ -20,6 +21,13 @@ PROBES = list(product(CODES, ZONES, STANDARD + DISTRICTS))
 def keys_of(code):
     """The targets that match a code, narrowest first."""
     return [code if code[5:] else f"{code}-", code[:5], code[:3], f"*{code[2]}"]
+
+
+def row_for(table, code, responder):
+    """The row of a flat CSV that CAD takes for a code without a suffix, in the first zone."""
+    rows = [row for row in csv.DictReader(table.splitlines()) if row["responder"] == responder]
+    keys = (code, code[:3], f"*{code[2]}", "*")
+    return next(row for key in keys for row in rows if row["code"] == key)
 
 
 def naive_answers(rules):

@@ -4,9 +4,12 @@ from dataclasses import replace
 from datetime import UTC, date, datetime, timedelta
 
 import pytest
-import time_machine
+from django.core.management import call_command
+from django.urls import reverse
 
+from agencies.models import Membership, User
 from plans.actions import decisions, drafts, imports, systems, temporary_plans, upgrades
+from plans.actions.code_entries import entry_of, save_entries
 from plans.actions.code_lists import merge_code_list
 from plans.actions.deliveries import confirm_loaded
 from plans.actions.publishing import Publication, preview_publication, publish, withdraw_plan
@@ -19,17 +22,15 @@ from plans.exporting.exportable import of_plan
 from plans.models import Delivery, Plan
 from plans.queries.plan_issues import StopError, TemporaryConflictError
 from plans.queries.signatures import earlier_strikes
-from tests.county import COLD, COLD_BLS, HOT, HOT_ALS, NOBODY, REVIEW, ahead, cell
+from tests.county import CODES, COLD, COLD_BLS, HOT, HOT_ALS, NOBODY, REVIEW, ahead, cell
 from tests.review.pages import Tab
 from tests.upgrades.editions import accept_all, started
+from tests.workflow.naive import row_for
 
 COLD_AED = replace(COLD_BLS, extras=("AED",))
 
 
-@pytest.fixture(autouse=True)
-def clock():
-    with time_machine.travel(datetime(2027, 1, 4, 20, tzinfo=UTC), tick=False) as traveller:
-        yield traveller
+pytestmark = pytest.mark.usefixtures("clock")
 
 
 @pytest.fixture
@@ -131,6 +132,22 @@ def test_6_withdrawing_what_a_district_came_to_follow(county):
     assert county.answer("10A01", "SOUTH", at=ahead(11)).response == COLD
     withdraw_plan(**asked, sign=stop.digest)
     assert county.answer("10A01", "SOUTH", at=ahead(11)).response == NOBODY
+
+
+def test_7_the_file_and_the_look_up_agree_on_unlisted_codes(example):
+    county = example("monterey")
+    first = Plan.objects.in_force(county.system)
+    edition = county.system.editions.get(name=first.content.code_list.name)
+    entry = entry_of(edition.determinants.get(code="26A01"))
+    retired = replace(entry, active=False)
+    save_entries(by=county.staff, edition=edition, entries=[retired], reason="Retired")
+    second = county.publish()
+    assert parse_code("26A01") not in second.content.code_list.determinants
+    for plan in (first, second):
+        table = files.export(of_plan(plan), "csv").data.decode()
+        for code in ("01A09", "26A01"):
+            assert plan.content.resolve(parse_code(code))["ambulance"].mode == "cold"
+            assert row_for(table, code, "ambulance")["mode"] == "cold"
 
 
 def test_8_a_rejected_import_leaves_nothing_behind(san_joaquin):
@@ -276,6 +293,19 @@ def test_17_ending_a_surge_early_asks_the_vendor_for_nothing_that_it_holds(san_j
     assert [(each.plan, each.is_loaded) for each in coming] == [(scheduled, True)]
 
 
+def test_18_the_only_director_leaves(county, tab, client):
+    user = county.director.user
+    client.force_login(User.objects.create_superuser("operator@example.org", name="Operator"))
+    page = client.get(reverse("admin:agencies_user_change", args=[user.pk]))
+    assert "only medical director" in page.text
+    User.objects.filter(pk=user.pk).update(is_active=False)
+    assert "no medical director" in tab(county.staff).text()
+    call_command("appoint_director", "county", county.reviewer.user.email, "--reason", "Left")
+    assert "no medical director" not in tab(county.staff).text()
+    county.director = Membership.objects.current().get(role="director")
+    assert county.publish(county.approved({cell("17A01"): HOT_ALS})).number == 2
+
+
 def test_19_a_district_is_told_what_a_restored_plan_changes_for_it(filing):
     first = filing.system.plans.get()
     filing.approved({cell("17A01", "NORTH"): HOT}, by=filing.district)
@@ -284,3 +314,35 @@ def test_19_a_district_is_told_what_a_restored_plan_changes_for_it(filing):
     told = [member.notices.first().body for member in (filing.district, filing.other_district)]
     assert "17A01: Hot (lights and siren) becomes Cold (no lights or siren)." in told[0]
     assert "Nothing changes for SOUTH." in told[1]
+
+
+def test_20_a_retired_district_is_named_by_a_check_that_drafts_its_removal(county, tab):
+    systems.save_agency(by=county.staff, code="SOUTH", name="South", kind="fire", active=False)
+    checks = tab(county.staff, "checks/")
+    assert "SOUTH is retired, but this plan still sends it" in checks.text()
+    checks.client.post(reverse("draft_district_removal", args=["county"]), {"district": "SOUTH"})
+    draft = county.system.proposals.get(status="draft")
+    plan = county.publish(county.approve(decisions.submit(by=county.staff, proposal=draft)))
+    assert b"SOUTH" not in files.export(of_plan(plan), "csv").data
+
+
+def test_21_reworded_codes_show_their_old_and_new_words(county, tab):
+    codes = ("10D01", "10C01", "17A01", "17A02")
+    reworded = CodeList("v1", determinants={parse_code(code): f"New {code}" for code in codes})
+    merge_code_list(by=county.staff, codes=reworded, reason="A new printing", reword=True)
+    audit, edition = tab(county.staff, "audit/"), county.system.editions.get()
+    for code in codes:
+        step = f"{CODES.descriptor(parse_code(code))} → New {code}"
+        entry = Tab(audit.client, reverse("code_entry", args=["county", edition.pk, code]))
+        assert step in audit.text() and step in entry.text()
+
+
+def test_a_reissue_with_the_same_answers_tells_nobody_to_load_or_remove_it(county, signed_in):
+    policy = {"policy": {"title": "Dispatch", "number": "1", "text": ""}}
+    scheduled = county.publish(county.approved({cell("17A01"): HOT_ALS}), at=ahead(10))
+    confirm_loaded(by=county.vendor, delivery=scheduled.deliveries.get(agency__code="CAD"))
+    county.publish(county.approved(settings=policy, urgent=True))
+    told = county.vendor.notices.first().body
+    assert "Plan 2 goes on as plan 4, with the same answers" in told and "do not load" not in told
+    assert "Do not load" not in Tab(signed_in(county.vendor), scheduled.get_absolute_url()).text()
+    assert Delivery.objects.get(agency__code="CAD", plan__number=4).is_loaded

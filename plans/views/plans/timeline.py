@@ -17,7 +17,7 @@ from plans.domain.timeline import precedence
 from plans.exporting.catalogue import find_plan
 from plans.models import AuditEvent, Plan, Proposal
 from plans.models.signatures import SignedAnswers
-from plans.queries.periods import has_same_table
+from plans.queries.same_answers import reissue_with_same_answers
 from plans.views.access import reported, status_of, system_view
 from plans.views.plans.differences import Comparison
 from plans.views.plans.forms import PeriodicReviewForm, in_a_year
@@ -69,7 +69,7 @@ def show_plan(
         "original": original,
         "ended": ended,
         "successor": successor,
-        "is_same_as_successor": successor and has_same_table(plan, successor),
+        "goes_on_as": reissue_with_same_answers(plan),
         "can_undo": _can_undo(member, plan, timeline),
         "comparison": base and Comparison(base.content, plan.content, request.GET),
         "approvals": [document.approvals[n] for n in document.proposals],
