@@ -219,6 +219,10 @@ def code_column(sample: Sample, options: Options, notes: list[str]) -> int:
         if (named := sample.named(options.code_column)) is None:
             raise RuncardError("The calls cannot be read without a column of codes.")
         return named
+    return _find_code_column(sample, notes)
+
+
+def _find_code_column(sample: Sample, notes: list[str]) -> int:
     found = [[codes_in(cell[:300]) for cell in cells] for cells in sample.cells]
     hits = [sum(map(bool, codes)) for codes in found]
     holding = _holding_codes(sample, hits)
