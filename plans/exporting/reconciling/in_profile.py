@@ -70,7 +70,7 @@ def compare_in_profile(layout: Layout, sheet: Sheet, *, covered_only: bool = Fal
     return result
 
 
-def _compare_rows(comparer: "_Comparer", sheet: Sheet, top: int, result: Comparison) -> list[Place]:
+def _compare_rows(comparer: "_Comparer", sheet: Sheet, top: int, result: Comparison) -> set[Place]:
     """Add the different and the extra rows to the result, and return the places that it has."""
     layout, columns = comparer.layout, comparer.columns
     seen: dict[Place, list[list[str]]] = {}
@@ -100,7 +100,7 @@ def _compare_rows(comparer: "_Comparer", sheet: Sheet, top: int, result: Compari
             f"The file has exactly {count:,} rows, which is where this CAD's export stops. "
             "Rows that seem to be missing may only have been cut off."
         )
-    return list(seen)
+    return set(seen)
 
 
 def _data_rows(
@@ -245,7 +245,7 @@ class _Comparer:
         found = self.reader.answer(approved, own, responder)
         return direction(approved, found, self.layout.content)
 
-    def coverage(self, seen: list[Place]) -> Coverage:
+    def coverage(self, seen: set[Place]) -> Coverage:
         layout = self.layout
         coverage = Coverage(tells_from=self._tells_from)
         for place in seen:
