@@ -120,7 +120,7 @@ def test_each_recipient_speaks_for_itself(county, signed_in):
 
 def test_a_file_that_cannot_be_read_changes_nothing(county, signed_in):
     vendor, key = signed_in(county.vendor), delivery_of(in_force(county)).pk
-    for data, words in [(b"", "empty"), (b"a,b\n1,2\n", "No column of codes")]:
+    for data, words in [(b"", "empty"), (b"a,b\n1,2\n", "What does “1” in “a” send?")]:
         assert words in upload(vendor, key, data).text
     assert not Reconciliation.objects.exists()
 

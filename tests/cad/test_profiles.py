@@ -123,7 +123,9 @@ def test_nemsis(county):
     } < set(lines)
     assert "holds one zone, here rural. The answers differ in urban" in file.warnings[0]
     urban = exported(plan, profile="nemsis", zone="Urban")
-    assert urban.name == "county-plan-2-nemsis-urban.csv" and not urban.warnings
+    assert urban.name == "county-plan-2-nemsis-urban.csv"
+    [warning] = urban.warnings
+    assert "leaves these to the fallback" in warning and "17A02 with any other suffix" in warning
 
 
 def test_nemsis_does_not_guess_a_level_of_care(county):

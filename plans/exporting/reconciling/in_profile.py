@@ -50,9 +50,7 @@ def compare_in_profile(layout: Layout, sheet: Sheet, *, covered_only: bool = Fal
     top, columns = find_columns(layout, sheet)
     comparer = _Comparer(layout, columns, approved)
     comparer.require_columns()
-    result = Comparison(
-        profile=layout.profile.name, scope=layout.scope, warnings=[*layout.warnings]
-    )
+    result = Comparison(profile=layout.profile.name, scope=layout.scope)
     if others := check_headings(sheet, top, columns):
         result.warnings.append(
             f"These columns are not the profile's, and were not compared: {some(others)}."
@@ -67,6 +65,7 @@ def compare_in_profile(layout: Layout, sheet: Sheet, *, covered_only: bool = Fal
     result.coverage = comparer.coverage(seen)
     if covered_only and not any(place.code == ANY_OTHER for place in seen):
         result.warnings.append(NO_FALLBACK)
+    result.warnings += layout.warnings
     return result
 
 
