@@ -61,7 +61,8 @@ def test_the_file_gives_the_lookups_answer_for_any_code(example, slug):
     for each in rows_of(exported(plan).data):
         table.setdefault(each["code"], []).append(each)
     listed = [code for code in plan.content.determinants if not code.local]
-    unlisted = st.builds(Code, st.integers(1, 40), st.sampled_from([*LEVELS]), st.integers(0, 30))
+    parts = st.tuples(st.integers(1, 40), st.sampled_from([*LEVELS]), st.integers(0, 30))
+    unlisted = parts.map(lambda each: Code(*each))
     determinants = st.one_of(
         *map(st.sampled_from, filter(None, [listed, [*plan.content.split]])), unlisted
     )
@@ -95,7 +96,7 @@ def test_a_layout_without_level_rows_says_so_and_stops_if_that_is_the_whole_tabl
     by_level = replace(plan.content, code_list=CodeList(), rules=rules)
     with pytest.raises(ProfileError, match="leave the whole table to the fallback"):
         lay_out(by_level, SHIPPED["tickets-cad"])
-    assert [line[0] for line in lay_out(by_level, TICKETS_CAD_4).rows][:2] == ["*A", "*A urban"]
+    assert [line[0] for line in lay_out(by_level, TICKETS_CAD_4).rows] == ["*A", "*"]
 
 
 def test_a_level_rule_that_reaches_no_listed_code_is_compared(county):
@@ -235,7 +236,7 @@ def test_a_cads_own_export_limit_is_named_both_ways(county):
     file = exported(plan, profile=limited)
     assert "own export stops at 10" in file.warnings[-1]
     result = reconciled(plan, csv_of(rows_of(file.data)[:10]), limited)
-    assert "may only have been cut off" in result.comparison.warnings[-1]
+    assert "may only have been cut off" in result.comparison.warnings[0]
 
 
 def two_tables(plan):

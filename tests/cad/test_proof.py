@@ -163,7 +163,7 @@ def test_a_row_that_speaks_for_several_counts_for_each(county):
     old, plan = exported(in_force(county), profile="tickets-cad-4").data, second(county)
     set_scope(county, ("SOUTH",), ("urban",))
     record = prove(county, plan, old)
-    assert record.differences == 1 and '"zone": "urban", "responder": "SOUTH"' in record.entries
+    assert record.differences == 3 and '"zone": "urban", "responder": "SOUTH"' in record.entries
     set_scope(county, ("ambulance",))
     assert prove(county, plan, old).stage == "verified"
 

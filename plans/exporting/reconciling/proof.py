@@ -16,7 +16,7 @@ from plans.domain.dispatch_scope import Scope
 from plans.domain.layouts.flat import RowFinder
 from plans.domain.parts import PARTS
 from plans.domain.resolution import Answer
-from plans.domain.responses import COLD, HOT, responder_name
+from plans.domain.responses import COLD, HOT, STANDARD_RESPONDERS, responder_name
 from plans.domain.text import some
 from plans.exporting.reconciling.coverage import Coverage, Post
 from plans.exporting.reconciling.entries import EXTRA, Comparison
@@ -134,7 +134,7 @@ class Dispute(NamedTuple):
 
     def as_gap(self, scope: Scope) -> dict[str, Any]:
         posts = [post for post in self.differing if scope.includes(*post)]
-        responders = list(dict.fromkeys(responder for _, responder in posts))
+        responders = sorted({r for _, r in posts}, key=lambda r: (r not in STANDARD_RESPONDERS, r))
         who = some([responder_name(responder) for responder in responders])
         where = f", on {some(self.codes, 4)}" if self.codes else ""
         return {

@@ -237,6 +237,8 @@ class Reader:
 
     def _in_words(self, field: str, text: str, responder: str) -> Response | None:
         said = said_of(text, responder) if field in SUMMARIES else text
+        # A narrow encoding has straightened the label's quotation marks.
+        said = re.sub(r'CAD plan "(.+?)"', r"CAD plan “\1”", said)
         return self._labels.read(_BEYOND_RESPONSE.sub("", said))
 
 
