@@ -100,7 +100,7 @@ def _order_of(order: Data) -> Order:
 
 def cells_of(rules: list[Data], responses: dict[str, Data]) -> dict[Cell, Response]:
     """Return what the rules set. Beside `codes` and `zone`, a rule's keys are responders."""
-    cells = {}
+    cells: dict[Cell, Response] = {}
     for rule in rules:
         zone = rule.get("zone", EVERY_ZONE)
         targets = targets_named(rule["codes"])
