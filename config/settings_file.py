@@ -34,7 +34,8 @@ _HEADING = [
     "# A variable in the real environment comes first. Restart the server after a change.",
 ]
 _SETTING = re.compile(r"(?:export\s+)?([A-Za-z_]\w*)\s*=([^\0]*)", re.ASCII)
-_QUOTED = re.compile(r"""(["'])(.*)\1""")
+_QUOTED = re.compile(r"""\s*(["'])(.*?)\1(?:\s+#.*)?""")
+_COMMENT = re.compile(r"\s#.*")
 
 
 def load(data_dir: Path) -> None:
@@ -62,7 +63,7 @@ def read(data_dir: Path) -> dict[str, str]:
         if setting is None:
             # Without the line, which may hold a password.
             raise SettingError(f"{path}, line {number}: write NAME=value, or start it with #.")
-        name, value = setting[1], _unquoted(setting[2].strip())
+        name, value = setting[1], _unquoted(setting[2])
         if values.setdefault(name, value) != value:
             raise SettingError(f"{path}, line {number}: {name} has two values. Keep one.")
     return values
@@ -115,10 +116,14 @@ def _name_in(line: str) -> str | None:
 
 def _unquoted(value: str) -> str:
     quoted = _QUOTED.fullmatch(value)
-    return quoted[2] if quoted else value
+    if quoted:
+        return quoted[2]
+    return _COMMENT.sub("", value).strip()
 
 
 def _quoted(name: str, value: str) -> str:
-    if "\n" in value or "\r" in value:
-        raise SettingError(f"{name} must be on one line.")
-    return f"'{value}'" if _QUOTED.fullmatch(value) else value
+    """Return the plainest spelling that is read back as this value."""
+    for written in (value, f"'{value}'", f'"{value}"'):
+        if _unquoted(written) == value and value.isprintable():
+            return written
+    raise SettingError(f"{name} cannot be kept in {NAME}. Put it on one line, without quotes.")

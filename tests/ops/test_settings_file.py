@@ -56,12 +56,18 @@ def test_a_drill_does_not_turn_the_real_folder_to_its_database(install, seeded, 
 
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16"])
 def test_the_file_lies_beneath_the_environment(tmp_path, environment, encoding):
-    lines = ["# Ours", "", 'export RUNCARD_OIDC_NAME = "County Ω" ', "A=b=#c", "RUNCARD_URL=file"]
+    lines = [
+        "# Ours",
+        "",
+        'export RUNCARD_OIDC_NAME = "County #Ω" # Ours',
+        "A=b=#c # Why",
+        "RUNCARD_URL=file",
+    ]
     (tmp_path / "runcard.env").write_bytes("\r\n".join(lines).encode(encoding))
     environment.update(RUNCARD_URL="real", A="")
     settings_file.load(tmp_path)
     read = [environment[name] for name in ("RUNCARD_OIDC_NAME", "A", "RUNCARD_URL")]
-    assert read == ["County Ω", "b=#c", "real"]
+    assert read == ["County #Ω", "b=#c", "real"]
 
 
 @pytest.mark.parametrize(
@@ -85,10 +91,12 @@ def test_saving_keeps_the_operators_lines_and_every_value(tmp_path, environment)
     file = tmp_path / "runcard.env"
     file.write_text("# Ask IT first\nPGSSLMODE=require\nDATABASE_URL=old\n")
     environment.update(DATABASE_URL="new", RUNCARD_SECRET_KEY='"a $b"', RUNCARD_DEBUG="1")
+    environment["RUNCARD_OIDC_NAME"] = "Station #4"
     settings_file.save(tmp_path)
     assert file.read_text().startswith("# Ask IT first\n")
     assert settings_file.read(tmp_path) == {
         "PGSSLMODE": "require",
         "DATABASE_URL": "new",
+        "RUNCARD_OIDC_NAME": "Station #4",
         "RUNCARD_SECRET_KEY": '"a $b"',
     }
