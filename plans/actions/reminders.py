@@ -13,6 +13,7 @@ from plans.actions.mail import GIVE_UP_AFTER, is_mailing
 from plans.domain.times import show_date, show_instant
 from plans.models import Delivery, Notice, Plan
 from plans.models.plans import REVIEW_NEAR
+from plans.queries.delivery_status import LOADED
 
 # Longer than a day, so that a daily run gives at least a day's warning.
 CHANGE_NEAR = timedelta(hours=48)
@@ -59,11 +60,9 @@ def _unconfirmed_changes(system: System, now: datetime) -> int:
     deliveries = Delivery.objects.filter(
         plan__system=system,
         cancelled=False,
-        confirmed_at=None,
-        verified_at=None,
         starts_at__gt=now,
         starts_at__lte=now + CHANGE_NEAR,
-    )
+    ).exclude(LOADED)
     recipients = _members(system).filter(role__in=[Role.DISPATCH, Role.VENDOR])
     raised = 0
     for delivery in deliveries.select_related("agency"):
