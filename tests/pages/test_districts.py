@@ -32,7 +32,7 @@ def test_a_districts_page_shows_its_deviations_submissions_and_what_is_coming(co
     client = signed_in(county.district)
     text = words(client.get("/s/county/districts/NORTH/"))
     assert "10C01 Chest, middling Hot Not sent" in text
-    assert "Proposal 2: 17A01 Submitted" in text
+    assert "Proposal 2: NORTH: lights and siren on 17A01 (Fall, mild) Submitted" in text
     assert "Plan 2 Code Before After 10D01 Chest, worst Hot Cold" in text
     assert "Plan 3" not in text
     whole = words(client.get("/s/county/districts/NORTH/?show=all"))
@@ -100,3 +100,8 @@ def test_districts_that_change_alike_share_one_entry_of_a_plans_summary(county, 
     text = words(client.get("/s/county/plans/3/"))
     assert "North fire (NORTH) Less Hot becomes Cold on 17D01." in text
     assert "South fire (SOUTH) Less Hot becomes Not sent on 17D01." in text
+
+
+def test_a_districts_page_gives_many_suffixes_in_their_short_form(san_joaquin, signed_in):
+    page = signed_in(san_joaquin.director).get("/s/san-joaquin/districts/SFD/")
+    assert "17B01 all but P, U" in words(page)

@@ -217,7 +217,8 @@ def test_searching_a_code_list(county, signed_in):
     client = signed_in(county.staff)
     page = client.get(url(county, "code_lists")).url
     for query, found in [("17-alpha-2p", ["17A02"]), ("WORST fall", ["17D01"]), ("zzz", [])]:
-        assert [str(e) for e in client.get(page, {"q": query}).context["page_obj"]] == found
+        rows = client.get(page, {"q": query}).context["page_obj"]
+        assert [str(entry) for row in rows for entry in row] == found
 
 
 def test_queries_do_not_grow_with_the_lists(county, signed_in):

@@ -70,12 +70,12 @@ class Filters:
     @property
     def order_query(self) -> str:
         """Return the query that starts "Make a change" on the calls and the agency in view."""
-        query: dict[str, object] = {"who": self.agency}
+        query = {"who": self.agency}
         if self.code:
-            query["codes"] = self.code
+            query["codes"] = str(self.code)
         else:
             protocol, level = self.start or (self.protocol, "")
-            query |= {"protocols": protocol, "levels": level or self.level}
+            query |= {"protocols": str(protocol or ""), "levels": level or self.level}
         if self.zone_chosen:
             query["zones"] = self.zone
         return urlencode({name: value for name, value in query.items() if value})

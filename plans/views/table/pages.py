@@ -41,7 +41,7 @@ class Drafted(NamedTuple):
     before: str
     after: str
     # The edit token of what the page shows, which an undo sends back.
-    token: str
+    seen: str
 
 
 @system_view(Permission.READ_PLANS)
