@@ -1,6 +1,7 @@
 """The table's body as HTML. A template loop over thousands of cells would take seconds."""
 
-from functools import cached_property
+from collections.abc import Callable
+from functools import cache, cached_property
 from html import escape
 from itertools import groupby
 from typing import NamedTuple
@@ -9,8 +10,10 @@ from zlib import crc32
 
 from django.utils.safestring import SafeString, mark_safe
 
+from plans.domain.content import Content
 from plans.domain.drafting.edit_tokens import Snapshots
 from plans.domain.targets import Target
+from plans.queries.remembering import remembered
 from plans.views.table._cells import FOLLOWS as FOLLOWS
 from plans.views.table._cells import OWN as OWN
 from plans.views.table._cells import STANDING_MARK, ZONES_MARK, CellLook, CellLooks, cell_html, mark
@@ -21,6 +24,12 @@ CODE_SLOT = "CODE-SLOT"
 _SHORT_NAME = 12
 # A run of this many alike rows shows its first row alone until it is opened.
 _LONG_RUN = 6
+
+
+@remembered(objects=1)
+def _tokens_of(content: Content) -> Callable[[Target], str]:
+    """Return what gives each row's edit token. Every change of filter asks for them again."""
+    return cache(Snapshots(content).token)
 
 
 class _Drawn(NamedTuple):
@@ -57,7 +66,7 @@ class Grid:
         self.sheet = sheet
         self._code_url = escape(code_url)
         self._level_url = escape(level_url)
-        self._snapshots = Snapshots(sheet.content) if editable else None
+        self._token_of = _tokens_of(sheet.content) if editable else None
         self._folding = folding and not (sheet.filters.narrows or sheet.filters.by_calls)
         self._looks = CellLooks(sheet)
         self._width = 2 + bool(sheet.volumes) + len(sheet.responders)
@@ -105,9 +114,9 @@ class Grid:
         return {name for name, sign in signs.items() if sign in self.body}
 
     def token(self, target: Target) -> str:
-        if not self._snapshots:
+        if not self._token_of:
             return ""
-        return self._snapshots.token(target)
+        return self._token_of(target)
 
     def _group(self, group: Group) -> str:
         rows = [
@@ -141,7 +150,7 @@ class Grid:
     def _row(self, drawn: _Drawn, kind: str = "") -> str:
         line = drawn.line
         attributes = f' data-row="{escape(row_key(line.targets))}"'
-        if self._snapshots and line.targets:
+        if self._token_of and line.targets:
             attributes += f' data-seen="{self.token(line.targets[0])}"'
         if not self.sheet.is_counted(line):
             kind = "default"
@@ -179,7 +188,7 @@ class Grid:
             name, _, suffixes = label.partition(" ")
         if url := self._url(line):
             name = f'<a href="{url}" tabindex="-1">{name}</a>'
-        if self._snapshots and self.sheet.is_counted(line):
+        if self._token_of and self.sheet.is_counted(line):
             name = f'<input type="checkbox" tabindex="-1" aria-label="Select {label}">{name}'
         if drawn.findings:
             name += mark("mark finding", "!", drawn.findings)

@@ -15,6 +15,7 @@ from plans.domain.layouts.appendix_rows import Row, Section, table_sections
 from plans.domain.resolution import Answer
 from plans.domain.responses import FIRST_RESPONSE, MODES, STANDARD_RESPONDERS, Response
 from plans.domain.targets import Target, target_order
+from plans.queries.remembering import remembered
 from plans.views.table.filters import Filters
 
 # A row of more suffixes than this has their short form alone.
@@ -154,7 +155,7 @@ class Sheet:
 
     @cached_property
     def sections(self) -> list[Section]:
-        return table_sections(self.content, also=[self.before] if self.before else [])
+        return _sections_of(self.content, self.before)
 
     @property
     def protocols(self) -> list[Section]:
@@ -372,6 +373,13 @@ class Sheet:
             for zone in self.content.zones
             for responder in self.responders
         )
+
+
+@remembered(objects=2)
+def _sections_of(content: Content, before: Content | None) -> list[Section]:
+    if before is None:
+        return table_sections(content)
+    return table_sections(content, also=[before])
 
 
 def _by_determinant(codes: Mapping[Code, Any]) -> Mapping[Code, list[Code]]:
