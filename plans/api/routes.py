@@ -297,7 +297,9 @@ def export_profiles(request: HttpRequest, system: str) -> HttpResponse:
     return answer(request, json_body({"profiles": listed}))
 
 
-_FILES = {200: {"content": {media_type: {} for media_type in files.MEDIA_TYPES.values()}}}
+_FILES: dict[int, Any] = {
+    200: {"content": {media_type: {} for media_type in files.MEDIA_TYPES.values()}}
+}
 
 
 @route("export", None, 422, responses=_FILES)

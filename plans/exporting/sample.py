@@ -76,21 +76,7 @@ def _read_code(text: str) -> Code | None:
 
 def propose_profile(grid: Grid, content: Content) -> Proposed:
     """Return a profile like the sample. `content` is the plan that it holds, or one near it."""
-
-    def code_count(place: tuple[int, int]) -> int:
-        rows = grid.sheets[place[0]].rows[:200]
-        return sum(_read_code(row[place[1]]) not in (None, ANY_OTHER) for row in rows)
-
-    places = [(s, c) for s, sheet in enumerate(grid.sheets) for c in range(len(sheet.rows[0]))]
-    best = max(places, key=code_count)
-    if not code_count(best):
-        raise FileError(
-            "No column of the sample holds codes such as 10D01. If its codes are split over "
-            "several columns, start from a copy of a profile instead."
-        )
-    rows, at = grid.sheets[best[0]].rows, best[1]
-    if len(rows[0]) > MAX_COLUMNS:
-        raise FileError(f"The sample has more than {MAX_COLUMNS} columns.")
+    rows, at = _code_column(grid)
     first = next(index for index, row in enumerate(rows) if _read_code(row[at]))
     above = [row for row in rows[:first] if row[at] and any(row[:at] + row[at + 1 :])]
     header = max(above, key=lambda row: sum(map(bool, row)), default=[""] * len(rows[0]))
@@ -109,6 +95,26 @@ def propose_profile(grid: Grid, content: Content) -> Proposed:
     )
     lengths = "A sample does not show field lengths: ask the vendor for them."
     return Proposed(profile, [*grid.warnings, *sample.notes, lengths])
+
+
+def _code_column(grid: Grid) -> tuple[list[list[str]], int]:
+    """Return the rows of the sheet that has the most codes in one column, and that column."""
+
+    def code_count(place: tuple[int, int]) -> int:
+        rows = grid.sheets[place[0]].rows[:200]
+        return sum(_read_code(row[place[1]]) not in (None, ANY_OTHER) for row in rows)
+
+    places = [(s, c) for s, sheet in enumerate(grid.sheets) for c in range(len(sheet.rows[0]))]
+    best = max(places, key=code_count)
+    if not code_count(best):
+        raise FileError(
+            "No column of the sample holds codes such as 10D01. If its codes are split over "
+            "several columns, start from a copy of a profile instead."
+        )
+    rows, at = grid.sheets[best[0]].rows, best[1]
+    if len(rows[0]) > MAX_COLUMNS:
+        raise FileError(f"The sample has more than {MAX_COLUMNS} columns.")
+    return rows, at
 
 
 def _encoding(grid: Grid) -> str:

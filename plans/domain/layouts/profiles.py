@@ -182,7 +182,8 @@ class Profile:
     @classmethod
     def from_json(cls, data: dict[str, Any]) -> "Profile":
         """Return the profile that was stored, ignoring keys that name no setting."""
-        settings = {"may_drop_hand_offs": True} | known_fields(cls.__dataclass_fields__, data)
+        settings = known_fields(cls.__dataclass_fields__, data)
+        settings.setdefault("may_drop_hand_offs", True)
         settings["columns"] = tuple(map(_column_from_json, data["columns"]))
         for name in ("responders", "zones"):
             settings[name] = tuple(data[name])
