@@ -205,7 +205,7 @@ def test_a_surge_is_prepared_started_and_ended_from_home(county, tab, time_machi
     assert "for 12 hours at a time" in home.text("surges")
     running = home.press("Start now", hours="3")
     assert home.press("Start now").text().count("is started") == 0
-    time_machine.move_to(ahead(0, hours=1))
+    time_machine.move_to(ahead(0, minutes=1))
     assert [county.answer("10C01", at=ahead(0, hours=h)).mode for h in (0, 3)] == ["cold", "hot"]
     again = tab(county.director)
     assert (

@@ -213,7 +213,10 @@ class Reading:
         """With other proposals on their way to a plan. `proposal` is the other one's number."""
         waiting = Proposal.objects.visible_to(self.member).exclude(pk=self.proposal.pk)
         waiting = waiting.filter(status__in=[Status.SUBMITTED, Status.APPROVED])
-        others = list(waiting.select_related("edition")) if self.is_open else []
+        # A surge never shares a plan with another proposal.
+        if not self.is_open or is_surge(self.proposal):
+            return []
+        others = list(waiting.exclude(order__is_surge=True).select_related("edition"))
         entries = load_entries(others)
         return [
             conflict._replace(proposal=other.number)
