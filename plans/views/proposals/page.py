@@ -1,6 +1,7 @@
 """The proposal's page, the page of a few of its changes, and its letters."""
 
 import re
+from typing import Any
 
 from django.contrib import messages
 from django.http import HttpRequest, HttpResponse
@@ -9,7 +10,7 @@ from django.shortcuts import get_object_or_404, render
 from agencies.models import Membership
 from agencies.roles import Permission
 from plans.actions.drafts import ATTACHMENT_LIMIT
-from plans.domain.drafting.changes import in_order
+from plans.domain.drafting.changes import Change, in_order
 from plans.domain.errors import RuncardError
 from plans.models import Proposal
 from plans.models.orders import is_surge
@@ -50,43 +51,63 @@ def show(
     proposal = find_proposal(member, number)
     marked = strikes.marked(request, proposal) if member.may(Permission.DECIDE) else {}
     reading = Reading(member, proposal, request.GET, marked)
-    typed = request.POST.dict()
-    described = {name: getattr(proposal, name) for name in ("title", "rationale", "basis")}
     keys = set(request.GET.getlist("change"))
     chosen = in_order(reading.changes[key] for key in keys if key in reading.changes)
-    lost = [name for name, needs in _TYPED.items() if not any(reading.can[n] for n in needs)]
+    is_gone = bool(keys) and not chosen
     if refusal:
-        messages.error(request, str(refusal))
-    if refusal and request.FILES and not getattr(request, "letter_saved", False):
-        messages.warning(request, "The letter was not attached. Choose the file again.")
-    if keys and not chosen:
+        _report(request, refusal)
+    if is_gone:
         messages.warning(request, "That change is no longer in the proposal.")
-        lost.append("why_struck")
     context = {
         "proposal": proposal,
         "reading": reading,
         "can": reading.can,
-        "typed": typed,
-        "unsaved": [typed[name] for name in dict.fromkeys(lost) if typed.get(name)],
-        "description": described | {name: typed[name] for name in described if name in typed},
-        "bases": Basis.choices,
-        "letter_limit": ATTACHMENT_LIMIT,
         "strikes_seen": strikes.token(reading.marked),
         "is_surge": is_surge(proposal),
         "timing": _timing(request, reading),
+        **_typed(request, reading, is_gone=is_gone),
     }
+    status = status_of(refusal) if refusal else 200
     if chosen:
-        context |= {
-            "rows": reading.rows(chosen),
-            "effect": reading.effect_of(keys),
-            "ticked": request.POST.getlist("key") if "why_struck" in typed else keys,
-            "remarks": [r for r in reading.remarks if r.comment and r.comment.key in keys],
-        }
-    elif reading.can["publish"] or reading.can["decide"]:
-        waiting = member.system.proposals.filter(status=Status.SUBMITTED).exclude(pk=proposal.pk)
+        context |= _chosen(request, reading, chosen)
+        return render(request, "proposals/change.html", context, status=status)
+    if reading.can["publish"]:
+        waiting = member.system.proposals.filter(status=Status.SUBMITTED)
         context["next_waiting"] = waiting.order_by("-urgent", "submitted_at").first()
-    template = "proposals/change.html" if chosen else "proposals/proposal.html"
-    return render(request, template, context, status=status_of(refusal) if refusal else 200)
+    return render(request, "proposals/proposal.html", context, status=status)
+
+
+def _report(request: HttpRequest, refusal: RuncardError) -> None:
+    messages.error(request, str(refusal))
+    if request.FILES and not getattr(request, "letter_saved", False):
+        messages.warning(request, "The letter was not attached. Choose the file again.")
+
+
+def _typed(request: HttpRequest, reading: Reading, *, is_gone: bool) -> dict[str, Any]:
+    """Return what the forms hold, and the typed text whose form is no longer offered."""
+    typed = request.POST.dict()
+    lost = [name for name, needs in _TYPED.items() if not any(reading.can[n] for n in needs)]
+    if is_gone:
+        lost.append("why_struck")
+    described = ("title", "rationale", "basis")
+    return {
+        "typed": typed,
+        "unsaved": [typed[name] for name in dict.fromkeys(lost) if typed.get(name)],
+        "description": {n: typed.get(n, getattr(reading.proposal, n)) for n in described},
+        "bases": Basis.choices,
+        "letter_limit": ATTACHMENT_LIMIT,
+    }
+
+
+def _chosen(request: HttpRequest, reading: Reading, chosen: list[Change]) -> dict[str, Any]:
+    """Return what the page of a few changes shows."""
+    keys = {change.key for change in chosen}
+    return {
+        "rows": reading.rows(chosen),
+        "effect": reading.effect_of(keys),
+        "ticked": request.POST.getlist("key") if "why_struck" in request.POST else keys,
+        "remarks": [r for r in reading.remarks if r.comment and r.comment.key in keys],
+    }
 
 
 def _timing(request: HttpRequest, reading: Reading) -> TimingForm | None:
