@@ -150,7 +150,9 @@ def _under_way(act: Act, stored: dict[str, object], rationale: str) -> Proposal 
         **{f"order__{name}": value for name, value in stored.items()},
     )
     last = act.system.events.order_by("sequence").last()
-    return same.filter(number=last.proposal_number).first() if last else None
+    if last is None or last.proposal_number is None:
+        return None
+    return same.filter(number=last.proposal_number).first()
 
 
 def _apply(act: Act, proposal: Proposal, order: Order, content: Content) -> Proposal:

@@ -237,7 +237,7 @@ class Brief(ChangeBrief):
         if district or self.batch.changes_edition:
             return None
         implied = implied_order(self.differences, self.after)
-        return implied and Compliance(self.system, implied, self.after)
+        return Compliance(self.system, implied, self.after) if implied else None
 
     @cached_property
     def beyond_order(self) -> str:
