@@ -106,6 +106,12 @@ def test_a_changed_level_rule_needs_its_row(county):
     assert prove(county, plan, exported(plan, profile="tickets-cad-4").data).stage == "verified"
 
 
+def test_listed_codes_can_show_a_rules_change_for_the_unlisted_ones(county):
+    plan = second(county, {cell("17A02"): NOBODY, cell("17A"): COLD_BLS})
+    data = exported(plan, profile="tickets-cad").data
+    assert prove(county, plan, data, "tickets-cad").stage == "verified"
+
+
 def test_clean_files_add_up(county):
     plan, stages = second(county), []
     for zone in ("rural", "urban"):

@@ -9,7 +9,7 @@ CAD = "/s/san-joaquin/cad/"
 
 def publish_a_change(county):
     cold = Response("NRLS", ("BLS",))
-    changes = {cell(code): cold for code in ("17A02P", "17B01", "17B02")}
+    changes = {cell(code): cold for code in ("17A02P", "10C01", "10C02")}
     return county.publish(county.approved(changes), at=ahead(10))
 
 

@@ -9,7 +9,7 @@ from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
-from plans.domain.codes import Code, code_order, stored_code
+from plans.domain.codes import ANY_OTHER, Code, code_order, stored_code
 from plans.domain.comparing.diff import answer_for
 from plans.domain.content import Content
 from plans.domain.dispatch_scope import Scope
@@ -17,6 +17,7 @@ from plans.domain.layouts.flat import RowFinder
 from plans.domain.parts import PARTS
 from plans.domain.resolution import Answer
 from plans.domain.responses import COLD, HOT, STANDARD_RESPONDERS, responder_name
+from plans.domain.rules import Cell
 from plans.domain.text import some
 from plans.exporting.reconciling.coverage import Coverage, Post
 from plans.exporting.reconciling.entries import EXTRA, Comparison
@@ -50,14 +51,34 @@ def claims_of(content: Content, earlier: Iterable[Content], scope: Scope) -> Cla
             if answer.vehicles > 1:
                 own[Claim(code, _SECOND_UNIT)].append(_with_part(answer, "units", ()))
     for old in earlier:
-        codes = {*content.flat_table_codes, *old.flat_table_codes}
-        for (zone, responder), own in claims.items():
-            old_zone = zone if zone in old.zones else ""
-            for code in codes:
-                before = answer_for(old.resolve(code, old_zone), responder)
-                for part, wrong in _changes(before, content.resolve(code, zone)[responder]):
+        for post, own in claims.items():
+            for code, before, after in _changed_rows(old, content, post):
+                for part, wrong in _changes(before, after):
                     own[Claim(code, part)].append(wrong)
     return claims
+
+
+def _changed_rows(old: Content, new: Content, post: Post) -> list[tuple[Code, Answer, Answer]]:
+    """Return the rows whose change has to be shown, with the answer before and after.
+
+    A row that only answers for unlisted codes is left out where listed ones show the same rule's
+    change, since many CAD systems have no such rows.
+    """
+    zone, responder = post
+    old_zone = zone if zone in old.zones else ""
+    changed = []
+    for code in {*new.flat_table_codes, *old.flat_table_codes}:
+        before = answer_for(old.resolve(code, old_zone), responder)
+        after = new.resolve(code, zone)[responder]
+        if before.dispatched != after.dispatched:
+            changed.append((code, before, after))
+    listed = {*new.table_codes, *old.table_codes, ANY_OTHER}
+    shown = {_rule_of(after) for code, _, after in changed if code in listed}
+    return [row for row in changed if row[0] in listed or _rule_of(row[2]) not in shown]
+
+
+def _rule_of(answer: Answer) -> Cell | None:
+    return answer.rule.cell if answer.rule else None
 
 
 def _with_part(answer: Answer, name: str, value: Any) -> Answer:
@@ -66,8 +87,6 @@ def _with_part(answer: Answer, name: str, value: Any) -> Answer:
 
 def _changes(before: Answer, after: Answer) -> Iterator[tuple[str, Answer]]:
     """Yield each part that changed, with the answer that CAD would give if it missed only that."""
-    if before.dispatched == after.dispatched:
-        return
     if before.is_sent != after.is_sent:
         yield "priority", before
         return
