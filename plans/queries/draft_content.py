@@ -14,7 +14,6 @@ from plans.domain.content import Content
 from plans.domain.drafting.changes import Batch, entries_needed, overlay
 from plans.domain.drafting.list_edits import (
     EntryKey,
-    entries_in_use,
     entries_of,
     has_entry,
     with_additions,
@@ -27,7 +26,7 @@ from plans.models.plans import Plan
 from plans.models.proposals import Proposal, Status
 from plans.models.vocabulary import Priority, Term
 from plans.queries.periods import current_issue
-from plans.queries.plan_identity import shared
+from plans.queries.plan_identity import entries_used_by, shared
 from plans.queries.retired_districts import without_retired_districts
 
 
@@ -83,7 +82,7 @@ def brought_up_to_date(system: System, published: Content | None) -> Content:
     """Return a plan with today's lists. What it still names stays, even if retired."""
     old = published or Content(zones={}, default_zone="")
     codes = _todays_code_list(system, published)
-    in_use = entries_in_use(old)
+    in_use = entries_used_by(old)
     retired_call_types = {
         code: text
         for code, text in old.code_list.determinants.items()
@@ -172,10 +171,10 @@ def with_proposal(system: System, content: Content, batch: Batch) -> Content:
 
 def with_entries_in_use(system: System, content: Content) -> Content:
     """Return the plan with every entry that it names, and that those entries name in turn."""
-    completed = with_needed_entries(system, content, entries_in_use(content))
+    completed = with_needed_entries(system, content, entries_used_by(content))
     if completed is content:
         return content
-    return with_needed_entries(system, completed, entries_in_use(completed))
+    return with_needed_entries(system, completed, entries_used_by(completed))
 
 
 def proposal_contents(proposal: Proposal, batch: Batch | None = None) -> tuple[Content, Content]:

@@ -14,7 +14,6 @@ from plans.domain.drafting.changes import Batch, combine, entries_needed
 from plans.domain.drafting.list_edits import (
     EntryKey,
     ListEdit,
-    entries_in_use,
     entries_of,
     list_edits,
     with_additions,
@@ -27,7 +26,7 @@ from plans.queries.draft_content import (
     with_entries_in_use,
     with_needed_entries,
 )
-from plans.queries.plan_identity import shared
+from plans.queries.plan_identity import entries_used_by, shared
 from plans.queries.plan_issues import Issue
 from plans.queries.retired_districts import without_retired_districts
 
@@ -60,14 +59,14 @@ def start_of_reissue(
         start = _with_edits_of(urgent, start)
     held = entries_of(base)
     return with_entries(
-        start, {key: held.get(key) for key in _brought_by(gone) | entries_in_use(base)}
+        start, {key: held.get(key) for key in _brought_by(gone) | entries_used_by(base)}
     )
 
 
 def start_of_temporary(base: Content, earlier: Issue) -> Content:
     """Return a regular plan with the list edits of a temporary plan that carries on over it."""
     held = entries_of(base)
-    in_use = entries_in_use(base)
+    in_use = entries_used_by(base)
     edits = {
         edit.key: edit.after
         for edit in _edits_of(earlier, base)
@@ -114,7 +113,7 @@ def with_proposals(system: System, start: Content, issue: Issue) -> Content:
     leaving = combined.agencies.keys() - trimmed.agencies.keys()
     if issue.repeats and leaving & issue.repeats.content.agencies.keys():
         trimmed = combined
-    return shared(with_entries_in_use(system, trimmed))
+    return shared(with_entries_in_use(system, shared(trimmed)))
 
 
 def _layered(issue: Issue) -> list[Batch]:

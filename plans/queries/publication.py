@@ -9,10 +9,10 @@ from django.utils import timezone
 
 from agencies.models import System
 from plans.domain.content import Content, canonical_json, digest_of
-from plans.domain.document import content_to_json
 from plans.domain.errors import RuncardError
 from plans.models import Plan, Proposal
 from plans.models.proposals import Status
+from plans.queries.plan_identity import content_digest
 from plans.queries.plan_issues import Issue, StopError, digest_of_stops
 from plans.queries.plan_requests import (
     Publication,
@@ -74,7 +74,7 @@ class Preview:
             [str(each) for each in times],
             base and base.digest,
             [proposal.approval.digest for proposal in issue.proposals if proposal.approval],
-            content_to_json(issue.content),
+            content_digest(issue.content),
             _consequences(self.schedule, self.withdrawn),
         ]
         return digest_of(canonical_json(shown))
@@ -89,7 +89,7 @@ class WithdrawalPreview:
     @property
     def digest(self) -> str:
         """Return a digest of the plans that go, and of those that are reissued."""
-        reissues = [content_to_json(issue.content) for issue in self.schedule.issues]
+        reissues = [content_digest(issue.content) for issue in self.schedule.issues]
         return digest_of(canonical_json([_consequences(self.schedule, self.withdrawn), reissues]))
 
 

@@ -15,13 +15,13 @@ from agencies.models import System
 from plans.domain.content import Content
 from plans.domain.drafting.changes import Conflict, edition_conflicts
 from plans.domain.drafting.list_edits import ListEdit
-from plans.domain.drafting.validation import check_structure
 from plans.domain.errors import RuncardError
 from plans.domain.signing.check import Departure, Kind, Takeover
 from plans.domain.times import show_instant
 from plans.models import Plan, Proposal
 from plans.queries import plan_contents
 from plans.queries.draft_content import brought_up_to_date
+from plans.queries.plan_identity import require_publishable, shared
 from plans.queries.plan_issues import (
     Issue,
     Stop,
@@ -240,7 +240,7 @@ class Schedule:
         self.issues.append(issue)
         signed_now = self._new_proposals if issue is self.new else set()
         takeover = Takeover(
-            before=start,
+            before=shared(start),
             after=issue.built,
             changes=[change for batch in issue.batches for change in batch.changes],
             own=own_signatures(self._reader, issue, signed_now),
@@ -252,7 +252,7 @@ class Schedule:
 
     def _check_structure(self, issue: Issue) -> None:
         try:
-            check_structure(issue.content)
+            require_publishable(issue.content)
         except RuncardError as error:
             if issue is self.new:
                 raise
