@@ -4,9 +4,9 @@ from collections.abc import Collection, Sequence
 from dataclasses import replace
 from datetime import datetime
 
-from plans.domain.signing.signatures import Signature
+from plans.domain.signing.signatures import ABOUT_TO_BE_SIGNED, Signature
 from plans.queries.plan_contents import regular_beneath
-from plans.queries.plan_issues import Issue
+from plans.queries.plan_issues import Issue, Stop
 from plans.queries.signed_answers import SignatureReader
 
 
@@ -28,11 +28,16 @@ def own_signatures(
 
 
 def signatures_beneath(
-    reader: SignatureReader, issue: Issue, regular: Sequence[Issue], since: datetime | None
+    reader: SignatureReader,
+    issue: Issue,
+    regular: Sequence[Issue],
+    stops: Sequence[Stop],
+    since: datetime | None,
 ) -> list[Signature]:
     """Return the signatures in earlier `regular` plans that may be later than the issue's own.
 
-    A temporary plan is meant to set aside whatever held `since` it began.
+    They include the `stops` met so far: whoever signs one must see what later replaces it.
+    A temporary plan is meant to set aside whatever held when it began, at `since`.
     """
     if not issue.proposals:
         return []
@@ -43,6 +48,8 @@ def signatures_beneath(
         if earlier.starts > issue.starts or is_set_aside:
             continue
         signatures += reader.at_stops(earlier.original)
+        pending = (stop.signature() for stop in stops if stop.issue is earlier)
+        signatures += (replace(each, sequence=ABOUT_TO_BE_SIGNED) for each in pending)
         newer = [each for each in earlier.proposals if (each.approval_id or 0) > oldest]
         signatures += map(reader.of_proposal, newer)
     edition = issue.content.code_list.name

@@ -244,7 +244,7 @@ class Schedule:
             after=issue.built,
             changes=[change for batch in issue.batches for change in batch.changes],
             own=own_signatures(self._reader, issue, signed_now),
-            beneath=signatures_beneath(self._reader, issue, self._regular, since),
+            beneath=signatures_beneath(self._reader, issue, self._regular, self._stops, since),
             published=self._as_published(issue),
             new_proposals=self._new_proposals,
         )

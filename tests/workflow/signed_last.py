@@ -50,6 +50,7 @@ class Timeline:
         # A signature is its place in time, and probe → (before, after).
         self.by_proposal = {1: (0, {})}
         self.at_stops = {}
+        self.stop_starts = {}
         self.published = set()
         # By a temporary plan's first issue: the probes that an amendment gave back.
         self.put_back = defaultdict(set)
@@ -95,7 +96,8 @@ class Timeline:
             moves = {p: shown.at(place) for p, place in places.items()}
             moves = {p: tuple(map(tuple, move)) for p, move in moves.items() if move}
             signatures = self.at_stops.setdefault(stop.issue.original or plan.pk, [])
-            signatures.append((next(self.order), moves))
+            signatures.append((order := next(self.order), moves))
+            self.stop_starts[order] = stop.issue.starts
         return True, plan
 
     def some_day(self):
@@ -241,13 +243,16 @@ class Timeline:
                     assert answers[probe] == signed[-1][1], (plan, probe)
 
     def signed_over(self, plan, probe, beneath):
-        """What a stop signed for a temporary plan was signed over one regular answer only."""
-        at_stops = self.at_stops.get(plan.original_id or plan.pk, [])
-        return [
-            moves[probe]
-            for order, moves in self.signatures_of(plan)
-            if probe in moves and ((order, moves) not in at_stops or moves[probe][0] == beneath)
-        ]
+        """A stop was signed over one answer. It allows its move, and demands it from then on."""
+
+        def applies(order, move):
+            if order not in self.stop_starts:
+                return True
+            has_started = self.stop_starts[order] <= plan.effective_from
+            return move[0] == beneath and (has_started or move[1] == looked_up(plan)[probe])
+
+        signed = [(order, moves.get(probe)) for order, moves in self.signatures_of(plan)]
+        return [move for order, move in signed if move and applies(order, move)]
 
     def probes_of(self, plan):
         """A zone or a district that the plan no longer has gets no answer."""

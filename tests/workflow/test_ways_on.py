@@ -163,3 +163,14 @@ def test_a_later_deviation_stops_only_if_it_undercuts_the_new_standard(
     ground = county.approved({cell("17A01", "first-response"): standard})
     page = previewed(ground, county.approved({cell("17A01", "NORTH"): own}, by=county.district))
     assert ("Stopped" in page.text()) == stops
+
+
+def test_a_stop_also_shows_what_later_replaces_the_answer_that_it_asks_for(county, previewed):
+    county.publish(county.approved({cell("17A01G"): HOT_ALS}), at=ahead(5))
+    county.publish(county.approved({cell("17A01G"): NOBODY}), at=ahead(10))
+    # Drafted on the scheduled plans, it says nothing of suffix G, which it reaches until then.
+    stop = previewed(county.approved({cell("17A01"): HOT_ALS}))
+    assert "from “Cold, BLS” to “Hot, ALS”, which nobody has signed" in stop.text("stop")
+    assert "says “Hot, ALS”, but proposal 3 would make it “Not sent”" in stop.text("stop")
+    confirmed(stop.follow("Sign them as they would be"))
+    assert modes(county, "17A01G", 1, 6, 11) == ["hot", "hot", "none"]

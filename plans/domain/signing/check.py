@@ -16,6 +16,7 @@ from plans.domain.resolution import UNDECIDED
 from plans.domain.responses import FIRST_RESPONSE
 from plans.domain.rules import Cell
 from plans.domain.signing.signatures import (
+    ABOUT_TO_BE_SIGNED,
     Move,
     Place,
     Sent,
@@ -122,9 +123,12 @@ class Takeover:
         if self.published is None:
             return False
         signed = _signed_at([*self.own, *self.beneath], place)
-        if any(each.signature.proposal in self.new_proposals for each in signed):
+        if any(self._is_new(each.signature) for each in signed):
             return False
         return actual == tuple(value_at(content, place) for content in self.published)
+
+    def _is_new(self, signature: Signature) -> bool:
+        return signature.proposal in self.new_proposals or signature.sequence == ABOUT_TO_BE_SIGNED
 
 
 def _is_undecided(value: object) -> bool:

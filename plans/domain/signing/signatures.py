@@ -6,6 +6,7 @@ every well-formed code, listed or not. A setting's name is a place too.
 """
 
 import json
+import sys
 from collections.abc import Collection, Hashable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
@@ -22,6 +23,9 @@ from plans.domain.targets import Target, chain, parse_target, target_order
 
 # The codes that no target names.
 THE_REST = Target.exactly(ANY_OTHER)
+
+# The sequence of answers that are about to be signed at a stop, and so later than any other.
+ABOUT_TO_BE_SIGNED = sys.maxsize
 
 Place = Cell | str
 

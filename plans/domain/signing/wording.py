@@ -115,4 +115,4 @@ def _without_followers(responders: list[str], content: Content) -> tuple[str, ..
 def _signer(proposal: int | None) -> str:
     if proposal:
         return f"proposal {proposal}"
-    return "the director's earlier decision"
+    return "the director's own decision"
