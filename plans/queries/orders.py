@@ -14,7 +14,7 @@ from agencies.roles import Permission
 from plans.domain.codes import LEVELS
 from plans.domain.content import Content, canonical_json
 from plans.domain.errors import NotAllowed, RuncardError
-from plans.domain.orders.cells import cells_for
+from plans.domain.orders.cells import cells_for, with_cells
 from plans.domain.orders.compliance import DEVIATION, Shortfall, shortfalls
 from plans.domain.orders.order import Order
 from plans.domain.orders.wording import counted, shortfall_lines, still
@@ -23,6 +23,7 @@ from plans.domain.times import show_instant
 from plans.models import Notice, Proposal
 from plans.models.orders import order_of
 from plans.queries.draft_content import base_plan
+from plans.queries.remembering import remembered
 
 MOST_HOURS = 366 * 24
 # The audit action of asking a district to file an order.
@@ -89,6 +90,12 @@ def require_orderable(member: Membership, order: Order, content: Content) -> Non
         raise RuncardError("Districts file their own plans here, so ask them to make this change.")
 
 
+@remembered(objects=1)
+def with_order(content: Content, order: Order) -> Content:
+    """Return the plan as the order would leave it: the same object if nothing would change."""
+    return with_cells(content, cells_for(order, content))
+
+
 @dataclass(frozen=True)
 class Compliance:
     """How far a plan achieves an order, and what one side can do about the rest."""
@@ -123,7 +130,7 @@ class Compliance:
             return None
         order = replace(self.order, with_deviations=not (self._must_ask or self.district))
         try:
-            return order if cells_for(order, self.content) else None
+            return order if with_order(self.content, order) is not self.content else None
         except RuncardError:
             return None
 

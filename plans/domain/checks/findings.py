@@ -3,7 +3,7 @@
 from collections import Counter, defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import Any, NamedTuple
 
 from plans.domain.checks.bases import basis_of as basis_of
@@ -42,8 +42,15 @@ class Hit(NamedTuple):
     @property
     def mark(self) -> str:
         """What an acceptance stores."""
-        where = f"{self.check}|{self.code}|{self.responder}|{','.join(self.zones)}"
-        return digest_of(f"{where}|{self.basis}")[:20]
+        return _mark(self.check, self.code, self.responder, self.zones, self.basis)
+
+
+# Every page that shows the checks asks for the same few thousand marks.
+@lru_cache(maxsize=20_000)
+def _mark(
+    check: str, code: Code | None, responder: str | None, zones: tuple[str, ...], basis: str
+) -> str:
+    return digest_of(f"{check}|{code}|{responder}|{','.join(zones)}|{basis}")[:20]
 
 
 def hit_on(check: str, code: Code, responder: str | None, message: str, *cells: Answer) -> Hit:

@@ -7,7 +7,7 @@ from django.utils import timezone
 from plans.domain.codes import shorten
 from plans.domain.errors import RuncardError
 from plans.management.base import RuncardCommand, get_system
-from plans.management.commands.export import _write_whole
+from plans.management.output import write_whole
 
 
 class Command(RuncardCommand):
@@ -27,4 +27,4 @@ class Command(RuncardCommand):
             if proposal is None:
                 raise RuncardError(f"{system.name} has no proposal {shorten(str(number))}.")
             proposals.append(proposal)
-        _write_whole(Path(options["output"]), brief_pdf(proposals, timezone.now()))
+        write_whole(Path(options["output"]), brief_pdf(proposals, timezone.now()))

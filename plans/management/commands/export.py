@@ -1,4 +1,3 @@
-import os
 from argparse import ArgumentParser
 from pathlib import Path
 from typing import Any
@@ -10,6 +9,7 @@ from plans.exporting.exportable import of_plan
 from plans.exporting.files import MEDIA_TYPES, File, change_list, change_worksheet, export
 from plans.exporting.formats import FORMATS
 from plans.management.base import RuncardCommand, get_system
+from plans.management.output import write_whole
 from plans.management.plans import add_plan_options, chosen_plan
 
 
@@ -55,7 +55,7 @@ class Command(RuncardCommand):
         for warning in file.warnings:
             self.warn(warning)
         if output:
-            _write_whole(output, file.data)
+            write_whole(output, file.data)
         else:
             self._print(file, is_text=format in FORMATS and FORMATS[format].is_text)
 
@@ -69,20 +69,3 @@ class Command(RuncardCommand):
         else:
             stream.write(file.data)
             stream.flush()
-
-
-def _write_whole(path: Path, data: bytes) -> None:
-    """Write a file so that a CAD that watches it never sees half."""
-    try:
-        if path.exists() and not path.is_file():
-            path.write_bytes(data)
-            return
-        target = path.resolve()
-        partial = target.with_name(f".{os.getpid()}.partial")
-        try:
-            partial.write_bytes(data)
-            partial.replace(target)
-        finally:
-            partial.unlink(missing_ok=True)
-    except OSError as error:
-        raise RuncardError(f"{path} cannot be written: {error.strerror}.") from None

@@ -17,7 +17,7 @@ from plans.exporting.reconciling.causes import group_by_cause
 from plans.exporting.reconciling.repairs import OWN_DOWNLOAD, is_own_download, repair_file
 from plans.importing.files import read_path
 from plans.management.base import RuncardCommand, get_system
-from plans.management.commands.export import _write_whole
+from plans.management.output import write_whole
 from plans.management.plans import add_plan_options, chosen_plan
 from plans.management.tables import add_table_options, answers_from
 from plans.models import Delivery, Plan
@@ -103,7 +103,7 @@ class Command(RuncardCommand):
 
     def _write_repairs(self, result: Result, path: Path) -> None:
         if repairs := repair_file(result):
-            _write_whole(path, repairs)
+            write_whole(path, repairs)
         else:
             self.warn(f"No row would repair anything, so {path} was not written.")
 

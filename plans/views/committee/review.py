@@ -70,7 +70,8 @@ def draft(request: HttpRequest, member: Membership) -> HttpResponse:
             return redirect(proposal)
         # Only the director can say what these codes should be sent.
         messages.info(request, f"Click a cell to put a change into proposal {proposal.number}.")
-        query = urlencode({"draft": proposal.number, "findings": 1, "q": request.POST.get("q", "")})
+        codes = request.POST.get("q", "")
+        query = urlencode({"draft": str(proposal.number), "findings": "1", "q": codes})
         return redirect(f"{reverse('table', args=[member.system.slug])}?{query}")
     return _back(member, "")
 

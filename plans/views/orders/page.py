@@ -13,7 +13,6 @@ from plans.actions import orders
 from plans.actions.notices import mark_read
 from plans.domain.content import Content
 from plans.domain.errors import RuncardError
-from plans.domain.orders.cells import cells_for, with_cells
 from plans.domain.orders.order import Order
 from plans.domain.orders.wording import joined, sentence
 from plans.queries.brief import ChangeBrief
@@ -27,6 +26,7 @@ from plans.queries.orders import (
     order_url,
     require_orderable,
     timing_in_words,
+    with_order,
 )
 from plans.views.access import status_of, system_view
 from plans.views.orders.forms import OrderForm
@@ -112,7 +112,7 @@ def _result(member: Membership, given: Order, content: Content) -> Content:
         given.check(content)
         return content
     require_orderable(member, given, content)
-    return with_cells(content, cells_for(given, content))
+    return with_order(content, given)
 
 
 def _preview(member: Membership, form: OrderForm, given: Order) -> dict[str, Any]:
