@@ -4,6 +4,6 @@ HELP = under(
     "/help/",
     ("", CALLERS),
     ("editing.md", CALLERS),
-    ("pictures/table.png", CALLERS),
+    ("pictures/home.png", CALLERS),
     ("nothing.py",),
 )
