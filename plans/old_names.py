@@ -10,8 +10,22 @@ project uses an old name; `plans._forwarding` keeps them working for other peopl
 """
 
 OLD_NAMES = {
+    "plans.actions.decisions:acknowledge(seen)": "expected_digest",
+    "plans.actions.decisions:approve(seen)": "expected_digest",
+    "plans.actions.decisions:recommend(seen)": "expected_digest",
+    "plans.actions.decisions:reject(seen)": "expected_digest",
+    "plans.actions.decisions:return_proposal(seen)": "expected_digest",
+    "plans.actions.decisions:submit(seen)": "expected_digest",
+    "plans.actions.drafts:describe_proposal(seen)": "expected_digest",
+    "plans.actions.drafts:edit_cells(seen)": "edit_tokens",
+    "plans.actions.drafts:edit_settings(seen)": "edit_tokens",
     "plans.actions.optimistic_locking:as_seen": "plans.actions.optimistic_locking:at_version",
     "plans.actions.optimistic_locking:changing(seen)": "expected_version",
+    "plans.actions.proposal_forms:as_seen(seen)": "expected_digest",
+    "plans.actions.proposal_forms:save_description(seen)": "expected_digest",
+    "plans.actions.proposal_forms:undo_as_seen(seen)": "expected_digest",
+    "plans.actions.proposal_steps:require_seen(seen)": "expected_digest",
+    "plans.actions.publishing:publish(seen)": "expected_digest",
     "plans.actions.records": "plans.actions.optimistic_locking",
     "plans.actions.reviewing": "plans.actions.proposal_forms",
     "plans.actions.systems:found_system": "plans.actions.systems:start_system",
@@ -50,6 +64,7 @@ OLD_NAMES = {
     "plans.domain.snapshots": "plans.domain.drafting.edit_tokens",
     "plans.domain.summaries": "plans.domain.comparing.summaries",
     "plans.domain.synthetic_calls": "plans.domain.calls.synthetic",
+    "plans.domain.text:some": "plans.domain.text:join_truncated",
     "plans.domain.validation": "plans.domain.drafting.validation",
     "plans.domain.workbook": "plans.domain.layouts.workbook",
     "plans.exporting.appendix:COLOURS": "plans.exporting.appendix:COLORS",
@@ -69,6 +84,7 @@ OLD_NAMES = {
         "plans.importing.files.symbols:from_symbol_font"
     ),
     "plans.importing.files.cells:raised": "plans.importing.files.symbols:raised",
+    "plans.importing.files.cells:some": "plans.importing.files.cells:list_places",
     "plans.importing.files.pdf": "plans.importing.files.pdf.tables",
     "plans.importing.files.pdf_page": "plans.importing.files.pdf.page",
     "plans.importing.files.pdf_ruled": "plans.importing.files.pdf.ruled",

@@ -86,7 +86,9 @@ class County:
     def approve(self, proposal, **options):
         proposal.refresh_from_db()
         decide = decisions.acknowledge if proposal.filed else decisions.approve
-        return decide(by=self.director, proposal=proposal, seen=proposal.digest(), **options)
+        return decide(
+            by=self.director, proposal=proposal, expected_digest=proposal.digest(), **options
+        )
 
     def approved(self, values=None, **options):
         return self.approve(self.submitted(values, **options))

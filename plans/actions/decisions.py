@@ -38,14 +38,14 @@ from plans.queries.signed_answers import signature_on
 from plans.queries.upgrade_worksheet import require_decided
 
 
-def submit(*, by: Membership, proposal: Proposal, seen: str | None = None) -> Proposal:
+def submit(*, by: Membership, proposal: Proposal, expected_digest: str | None = None) -> Proposal:
     """Hand a draft to the director. Where districts file their plans, a district's is filed."""
     with acting(by, Permission.DRAFT) as act:
         proposal = own(act, proposal)
         require_status(proposal, Status.DRAFT, Status.RETURNED)
         batch = proposal.batch()
-        if seen is not None:
-            require_seen(proposal, seen, proposal.digest(batch))
+        if expected_digest is not None:
+            require_seen(proposal, expected_digest, proposal.digest(batch))
         if not (batch.changes or batch.additions):
             raise RuncardError(f"Proposal {proposal.number} changes nothing yet.")
         if not proposal.rationale:
@@ -70,17 +70,17 @@ def approve(
     *,
     by: Membership,
     proposal: Proposal,
-    seen: str,
+    expected_digest: str,
     strikes: Mapping[str, str] | None = None,
     comment: str = "",
     shown_on: str | None = None,
 ) -> Proposal:
-    """Sign the proposal whose digest is `seen`, and the answers that it changes.
+    """Sign the proposal whose digest is `expected_digest`, and the answers that it changes.
 
     `strikes` maps a change's key to a reason. `shown_on` is the page's `starting_point`.
     """
     with acting(by, Permission.DECIDE) as act:
-        proposal, batch = _awaiting(act, proposal, seen)
+        proposal, batch = _awaiting(act, proposal, expected_digest)
         self_approved = act.member.user_id in proposal.contributors
         _require_approvable(act, proposal, self_approved)
         earlier = {entry.change.key: entry.struck for entry in proposal.entries() if entry.struck}
@@ -111,36 +111,43 @@ def approve(
 
 
 def acknowledge(
-    *, by: Membership, proposal: Proposal, seen: str, comment: str = "", shown_on: str | None = None
+    *,
+    by: Membership,
+    proposal: Proposal,
+    expected_digest: str,
+    comment: str = "",
+    shown_on: str | None = None,
 ) -> Proposal:
     """Sign a district's filing, which then joins the next regular plan by itself."""
     with acting(by, Permission.DECIDE) as act:
-        proposal, batch = _awaiting(act, proposal, seen)
+        proposal, batch = _awaiting(act, proposal, expected_digest)
         if not proposal.filed:
             raise RuncardError("Only a district's filing is acknowledged. This needs a decision.")
         _require_current(act, proposal, batch)
         comment = clean_text(comment, "The comment")
         answers = _answers_shown(proposal, batch, shown_on)
         kind = Decision.Kind.ACKNOWLEDGED
-        proposal.approval = sign(act, proposal, kind, comment=comment, digest=seen)
+        proposal.approval = sign(act, proposal, kind, comment=comment, digest=expected_digest)
         move(act, proposal, Status.APPROVED, comment or "Acknowledged")
-        _record_signature(act, proposal, "acknowledged", comment, batch, answers, digest=seen)
+        _record_signature(
+            act, proposal, "acknowledged", comment, batch, answers, digest=expected_digest
+        )
         tell_about(act, proposal, "acknowledged", comment)
         return proposal
 
 
 def return_proposal(
-    *, by: Membership, proposal: Proposal, comment: str, seen: str | None = None
+    *, by: Membership, proposal: Proposal, comment: str, expected_digest: str | None = None
 ) -> Proposal:
     """Send it back for more work, also after approval as long as it is not published."""
-    return _send_back(by, proposal, comment, seen, Status.RETURNED)
+    return _send_back(by, proposal, comment, expected_digest, Status.RETURNED)
 
 
 def reject(
-    *, by: Membership, proposal: Proposal, comment: str, seen: str | None = None
+    *, by: Membership, proposal: Proposal, comment: str, expected_digest: str | None = None
 ) -> Proposal:
     """Refuse a submitted or approved proposal for good."""
-    return _send_back(by, proposal, comment, seen, Status.REJECTED)
+    return _send_back(by, proposal, comment, expected_digest, Status.REJECTED)
 
 
 def withdraw_proposal(
@@ -204,11 +211,11 @@ def set_comment_period(*, by: Membership, proposal: Proposal, closes: date | Non
 
 
 def recommend(
-    *, by: Membership, proposal: Proposal, recommendation: str, seen: str | None = None
+    *, by: Membership, proposal: Proposal, recommendation: str, expected_digest: str | None = None
 ) -> Decision:
     """Record what the committee advises. It binds nobody."""
     with acting(by, Permission.RECOMMEND) as act:
-        proposal, batch = _awaiting(act, proposal, seen)
+        proposal, batch = _awaiting(act, proposal, expected_digest)
         text = clean_text(recommendation, "The recommendation", required=True)
         digest = proposal.digest(batch)
         decision = sign(act, proposal, Decision.Kind.RECOMMENDED, comment=text, digest=digest)
@@ -219,13 +226,13 @@ def recommend(
 
 
 def _send_back(
-    by: Membership, proposal: Proposal, comment: str, seen: str | None, status: str
+    by: Membership, proposal: Proposal, comment: str, expected_digest: str | None, status: str
 ) -> Proposal:
     with acting(by, Permission.DECIDE) as act:
         proposal = fresh(act, proposal)
         require_status(proposal, Status.SUBMITTED, Status.APPROVED)
         batch = proposal.batch()
-        require_seen(proposal, seen, proposal.digest(batch))
+        require_seen(proposal, expected_digest, proposal.digest(batch))
         if not can_be_sent_back(proposal) or (proposal.filed and status == Status.REJECTED):
             raise RuncardError("A district's filing can only be acknowledged.")
         comment = clean_text(comment, "A comment that says why", required=True)
@@ -236,11 +243,11 @@ def _send_back(
         return proposal
 
 
-def _awaiting(act: Act, proposal: Proposal, seen: str | None) -> tuple[Proposal, Batch]:
+def _awaiting(act: Act, proposal: Proposal, expected_digest: str | None) -> tuple[Proposal, Batch]:
     proposal = fresh(act, proposal)
     require_status(proposal, Status.SUBMITTED)
     batch = proposal.batch()
-    require_seen(proposal, seen, proposal.digest(batch))
+    require_seen(proposal, expected_digest, proposal.digest(batch))
     return proposal, batch
 
 

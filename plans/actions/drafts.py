@@ -86,20 +86,20 @@ def edit_cells(
     by: Membership,
     values: Mapping[Cell, Value | None],
     proposal: Proposal | None = None,
-    seen: Collection[str] | None = None,
+    edit_tokens: Collection[str] | None = None,
     reason: str = "",
 ) -> Proposal | None:
     """Make the cells say this, with the fewest rules. A value of None removes the cell's rule.
 
     Without `proposal` the edit goes to the person's current draft, which the first real change
-    starts. `seen` holds the `Snapshots` tokens of the rows as the person saw them.
+    starts. `edit_tokens` holds the `Snapshots` tokens of the rows as the person saw them.
     """
     with acting(by, Permission.DRAFT) as act:
         _check_own_cells(act, values)
         proposal, base, draft = _open(act, proposal)
         check_rules(draft, values.items())
-        if seen is not None:
-            Snapshots(draft).require({cell.target for cell in values}, seen)
+        if edit_tokens is not None:
+            Snapshots(draft).require({cell.target for cell in values}, edit_tokens)
         editor = Editor(base, draft)
         editor.set_all(values)
         edits = editor.edits()
@@ -139,7 +139,7 @@ def edit_settings(
     by: Membership,
     values: Mapping[str, Any],
     proposal: Proposal | None = None,
-    seen: Collection[str] | None = None,
+    edit_tokens: Collection[str] | None = None,
     reason: str = "",
 ) -> Proposal | None:
     """Draft the fallback, standing rules and so on: plans.domain.settings names them."""
@@ -150,7 +150,7 @@ def edit_settings(
             value = clean_setting(draft, name, given)
             if value == get_setting(draft, name):
                 continue
-            if seen is not None and setting_snapshot(draft, name) not in seen:
+            if edit_tokens is not None and setting_snapshot(draft, name) not in edit_tokens:
                 raise OutOfDate(
                     f"{setting_title(name)} was changed while you were editing, so nothing was "
                     "saved. Look at it again."
@@ -262,15 +262,15 @@ def describe_proposal(
     title: str,
     rationale: str,
     basis: str = Basis.OTHER,
-    seen: str | None = None,
+    expected_digest: str | None = None,
 ) -> Proposal:
     """Set the title, the reason and the basis. Saving the same ones again resets nothing."""
     with acting(by, Permission.DRAFT) as act:
         proposal = own(act, proposal)
         description = _description(title, rationale, basis)
         if any(getattr(proposal, name) != value for name, value in description.items()):
-            if seen is not None:
-                require_seen(proposal, seen, proposal.digest())
+            if expected_digest is not None:
+                require_seen(proposal, expected_digest, proposal.digest())
             for name, value in description.items():
                 setattr(proposal, name, value)
             record_edit(act, proposal, "Title, reason or basis edited", details=description)

@@ -16,7 +16,7 @@ from plans.domain.drafting.validation import clean_text
 from plans.domain.errors import OutOfDate, RuncardError
 from plans.domain.responses import AMBULANCE, COLD, FIRST_RESPONSE
 from plans.domain.targets import Target
-from plans.domain.text import some
+from plans.domain.text import join_truncated
 from plans.models import Proposal
 from plans.models.calls import CallHistory, EvidenceThresholds, call_history, thresholds_of
 from plans.models.evidence import InterventionList, confirmed_list
@@ -94,7 +94,8 @@ def draft_upgrade(*, by: Membership, codes: Collection[Code | str]) -> Proposal:
         drafting = _Drafting(act, {str(code) for code in codes}, RAISE)
         active = list(act.system.priorities.filter(active=True).values_list("name", flat=True))
         cells = raised_cells(drafting.content, drafting.targets, active)
-        title = f"Raise the ambulance's response to {some([e.code for e in drafting.picked], 5)}"
+        picked = join_truncated([each.code for each in drafting.picked], 5)
+        title = f"Raise the ambulance's response to {picked}"
         return drafting.start(title, "the patients of these codes were often critical", cells)
 
 

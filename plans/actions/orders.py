@@ -70,11 +70,13 @@ def submit_order(
         return decisions.submit(by=by, proposal=proposal)
 
 
-def include_the_rest(*, by: Membership, proposal: Proposal, order: Order, seen: str) -> Proposal:
+def include_the_rest(
+    *, by: Membership, proposal: Proposal, order: Order, expected_digest: str
+) -> Proposal:
     """Add to a proposal the cells that would still not comply with an order."""
     with acting(by, Permission.DRAFT) as act:
         proposal = own(act, proposal)
-        require_seen(proposal, seen, proposal.digest())
+        require_seen(proposal, expected_digest, proposal.digest())
         _, draft = proposal_contents(proposal)
         require_orderable(act.member, order, draft)
         if not cells_for(order, draft):

@@ -19,19 +19,19 @@ class Scheduled(NamedTuple):
 
 
 def sign_own(
-    *, by: Membership, proposal: Proposal, seen: str, shown_on: str | None = None
+    *, by: Membership, proposal: Proposal, expected_digest: str, shown_on: str | None = None
 ) -> Proposal:
     """Submit and approve a draft of the director's own side."""
     with acting(by, Permission.DECIDE):
-        proposal = decisions.submit(by=by, proposal=proposal, seen=seen)
+        proposal = decisions.submit(by=by, proposal=proposal, expected_digest=expected_digest)
         # Submitting may have given it a title, which the digest covers.
         return decisions.approve(
-            by=by, proposal=proposal, seen=proposal.digest(), shown_on=shown_on
+            by=by, proposal=proposal, expected_digest=proposal.digest(), shown_on=shown_on
         )
 
 
 def sign_and_schedule(
-    *, by: Membership, publication: Publication, seen: str, shown_on: str | None = None
+    *, by: Membership, publication: Publication, expected_digest: str, shown_on: str | None = None
 ) -> Scheduled:
     """Sign the publication's one draft, and publish it if that does nothing else.
 
@@ -39,7 +39,7 @@ def sign_and_schedule(
     """
     with acting(by, Permission.DECIDE) as act:
         [proposal] = publication.proposals
-        sign_own(by=by, proposal=proposal, seen=seen, shown_on=shown_on)
+        sign_own(by=by, proposal=proposal, expected_digest=expected_digest, shown_on=shown_on)
         try:
             preview = preview_publication(act.system, publication, act.now)
         except ConflictError:

@@ -16,11 +16,11 @@ from plans.queries.draft_content import base_content
 
 
 @contextmanager
-def as_seen(by: Membership, proposal: Proposal, seen: str) -> Iterator[None]:
-    """Hold the system's lock over a proposal of one's own side whose digest is still `seen`."""
+def as_seen(by: Membership, proposal: Proposal, expected_digest: str) -> Iterator[None]:
+    """Hold the system's lock over one's own side's proposal, if its digest is still the same."""
     with acting(by, Permission.DRAFT) as act:
         proposal = own(act, proposal)
-        require_seen(proposal, seen, proposal.digest())
+        require_seen(proposal, expected_digest, proposal.digest())
         yield
 
 
@@ -28,14 +28,14 @@ def save_description(
     *,
     by: Membership,
     proposal: Proposal,
-    seen: str,
+    expected_digest: str,
     title: str,
     rationale: str,
     basis: str,
     letter: tuple[str, bytes] | None = None,
 ) -> str:
     """Save the description, and return the digest with which to submit exactly that."""
-    with as_seen(by, proposal, seen):
+    with as_seen(by, proposal, expected_digest):
         proposal = drafts.describe_proposal(
             by=by, proposal=proposal, title=title, rationale=rationale, basis=basis
         )
@@ -44,8 +44,10 @@ def save_description(
         return proposal.digest()
 
 
-def undo_as_seen(*, by: Membership, proposal: Proposal, seen: str, keys: Collection[str]) -> None:
-    with as_seen(by, proposal, seen):
+def undo_as_seen(
+    *, by: Membership, proposal: Proposal, expected_digest: str, keys: Collection[str]
+) -> None:
+    with as_seen(by, proposal, expected_digest):
         if not keys or set(keys) - {entry.change.key for entry in proposal.entries()}:
             raise RuncardError("Check the changes of this proposal that you want to undo.")
         drafts.undo_changes(by=by, proposal=proposal, keys=keys)

@@ -36,8 +36,8 @@ def require_status(proposal: Proposal, *allowed: str) -> None:
     proposal.require_status(*allowed)
 
 
-def require_seen(proposal: Proposal, seen: str | None, digest: str) -> None:
-    if seen is not None and seen != digest:
+def require_seen(proposal: Proposal, expected_digest: str | None, digest: str) -> None:
+    if expected_digest is not None and expected_digest != digest:
         raise OutOfDate(
             f"Proposal {proposal.number} has changed since you opened it, so nothing was done. "
             "Read it again."

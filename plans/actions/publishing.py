@@ -37,16 +37,18 @@ __all__ = [
 ]
 
 
-def publish(*, by: Membership, publication: Publication, seen: str | None = None) -> Plan:
+def publish(
+    *, by: Membership, publication: Publication, expected_digest: str | None = None
+) -> Plan:
     """Publish a plan, and reissue those that must stand on it.
 
-    `seen` is the digest of the preview that the director confirmed. Raises `StopError` where an
-    answer would not be the signed one.
+    `expected_digest` is the digest of the preview that the director confirmed. Raises
+    `StopError` where an answer would not be the signed one.
     """
     with acting(by, Permission.DECIDE) as act:
         reason = clean_text(publication.reason, "The reason")
         preview = preview_publication(act.system, publication, act.now)
-        if seen is not None and seen != preview.digest:
+        if expected_digest is not None and expected_digest != preview.digest:
             raise OutOfDate(
                 "A proposal, a list, the time zone or another plan changed after you opened this "
                 "preview, so nothing was published. Look at it again."

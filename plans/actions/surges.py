@@ -26,13 +26,17 @@ def prepare_surge(*, by: Membership, order: Order, hours: int, rationale: str) -
 
 
 def start_surge(
-    *, by: Membership, proposal: Proposal, hours: int | None = None, seen: str | None = None
+    *,
+    by: Membership,
+    proposal: Proposal,
+    hours: int | None = None,
+    expected_digest: str | None = None,
 ) -> Plan:
-    """Put an approved surge in force at once. `seen` is the digest of its approval."""
+    """Put an approved surge in force at once. `expected_digest` is the digest of its approval."""
     with acting(by, Permission.DECIDE) as act:
         stored = _kept(act, proposal)
         approval = stored.proposal.approval
-        if seen is not None and seen != (approval and approval.digest):
+        if expected_digest is not None and expected_digest != (approval and approval.digest):
             raise OutOfDate("The surge changed after you opened Home, so it was not started.")
         return publish(by=by, publication=surge_publication(stored.proposal, hours, act.now))
 

@@ -59,7 +59,9 @@ def edit_rows(*, by: Membership, edit: RowEdit, page: SourcePage) -> Edited:
         values = edit.values(draft)
         pairs = {(starting_point(draft, cell), value) for cell, value in values.items()}
         _refuse_retired(act.system, pairs)
-        proposal = drafts.edit_cells(by=by, proposal=proposal, values=values, seen=page.tokens)
+        proposal = drafts.edit_cells(
+            by=by, proposal=proposal, values=values, edit_tokens=page.tokens
+        )
         return _edited(proposal, draft)
 
 
@@ -69,7 +71,7 @@ def put_back(*, by: Membership, values: Mapping[Cell, Value | None], page: Sourc
         proposal, draft = _open(act, page)
         _require_unmoved(draft, values, page)
         proposal = drafts.edit_cells(
-            by=by, proposal=proposal, values=values, seen=page.tokens, reason="Undone"
+            by=by, proposal=proposal, values=values, edit_tokens=page.tokens, reason="Undone"
         )
         return _edited(proposal, draft)
 
@@ -98,7 +100,9 @@ def edit_plan_settings(*, by: Membership, values: Mapping[str, Any], page: Sourc
             if name.startswith("fallback:")
         ]
         _refuse_retired(act.system, fallbacks)
-        proposal = drafts.edit_settings(by=by, proposal=proposal, values=values, seen=page.tokens)
+        proposal = drafts.edit_settings(
+            by=by, proposal=proposal, values=values, edit_tokens=page.tokens
+        )
         return _edited(proposal, draft)
 
 

@@ -66,7 +66,7 @@ def propose_amendment(
         proposal = decisions.submit(by=by, proposal=proposal)
         if act.system.second_person:
             return proposal
-        return decisions.approve(by=by, proposal=proposal, seen=proposal.digest())
+        return decisions.approve(by=by, proposal=proposal, expected_digest=proposal.digest())
 
 
 def amend_temporary(

@@ -15,7 +15,7 @@ from plans.domain.codes import shorten
 from plans.domain.editions.upgrade import KINDS, UNDECIDED, Question, Worksheet
 from plans.domain.errors import NotAllowed, OutOfDate, RuncardError
 from plans.domain.targets import Target
-from plans.domain.text import some
+from plans.domain.text import join_truncated
 from plans.models import Proposal
 from plans.models.proposals import Source
 from plans.models.upgrades import Upgrade, UpgradeChoice
@@ -101,7 +101,7 @@ def draft_upgrade(
         upgrade = _open(act, upgrade)
         sheet = worksheet_of(upgrade)
         if sheet.undecided:
-            names = some([question.title for question in sheet.undecided], 5)
+            names = join_truncated([question.title for question in sheet.undecided], 5)
             raise RuncardError(f"{len(sheet.undecided):,} still to decide: {names}.")
         if expected_digest is not None and expected_digest != sheet.digest:
             raise OutOfDate("The decisions have changed since you opened this page. Look again.")

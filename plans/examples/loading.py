@@ -173,7 +173,7 @@ def _publish(
 ) -> None:
     """Submit, approve and publish the first plan."""
     proposal = decisions.submit(by=staff, proposal=proposal)
-    proposal = decisions.approve(by=director, proposal=proposal, seen=proposal.digest())
+    proposal = decisions.approve(by=director, proposal=proposal, expected_digest=proposal.digest())
     publication = Publication(
         proposals=[proposal],
         effective_from=calendar.start(plan["effective"]),

@@ -249,7 +249,9 @@ class Story:
         evidence.mark_never_lowered(by=self._director, code=code, reason=text)
 
     def _approve(self, proposal: Proposal) -> Proposal:
-        return decisions.approve(by=self._director, proposal=proposal, seen=proposal.digest())
+        return decisions.approve(
+            by=self._director, proposal=proposal, expected_digest=proposal.digest()
+        )
 
     def _member(self, role_or_agency: str) -> Membership:
         for member in self._members:

@@ -15,7 +15,7 @@ from plans.domain.codes import shorten
 from plans.domain.document import Approval
 from plans.domain.orders.wording import Family, counted, families, zones_in_words
 from plans.domain.resolution import Answer
-from plans.domain.text import some
+from plans.domain.text import join_truncated
 from plans.domain.times import show_instant
 from plans.exporting.appendix import COLORS, HAND_OFF_COLORS
 from plans.exporting.paper import (
@@ -100,14 +100,16 @@ def _calls_cell(brief: ChangeBrief, shift: Shift, detail: Detail) -> str:
         for family in families(shift.codes, brief.after)
     ]
     if zones := zones_in_words(shift.zones, brief.after):
-        return f"Only{zones}:\n{some(lines, detail.lines, chr(10))}"
-    return some(lines, detail.lines, "\n")
+        return f"Only{zones}:\n{join_truncated(lines, detail.lines, chr(10))}"
+    return join_truncated(lines, detail.lines, "\n")
 
 
 def _who_cell(shift: Shift) -> Cell:
     if not shift.followers:
         return Cell(shift.named, bold=True)
-    return Cell(f"{shift.named}, and where they follow it: {some(shift.followers, 12)}", bold=True)
+    return Cell(
+        f"{shift.named}, and where they follow it: {join_truncated(shift.followers, 12)}", bold=True
+    )
 
 
 def changes(brief: ChangeBrief, detail: Detail, label: str = "What changes") -> list[Flowable]:
@@ -187,7 +189,7 @@ def brief_flowables(proposal: Proposal) -> list[Flowable]:
 def brief_pdf(proposals: Sequence[Proposal], made_at: datetime) -> bytes:
     """Return the brief of one system's proposals, on at most two pages."""
     system, briefs = proposals[0].system, [Brief(proposal) for proposal in proposals]
-    numbers = some([proposal.number for proposal in proposals])
+    numbers = join_truncated([proposal.number for proposal in proposals])
     title = f"Brief of {'proposals' if len(proposals) > 1 else 'proposal'} {numbers}"
     is_signed = all(p.status in (Status.APPROVED, Status.PUBLISHED) for p in proposals)
     made = f"As of {show_instant(made_at, system.tz)}"

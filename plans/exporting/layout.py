@@ -27,7 +27,7 @@ from plans.domain.layouts.profiles import (
 )
 from plans.domain.resolution import Answer
 from plans.domain.responses import STANDARD_RESPONDERS
-from plans.domain.text import some
+from plans.domain.text import join_truncated
 from plans.exporting.losses import find_losses
 from plans.exporting.values import (
     NOTES,
@@ -387,7 +387,7 @@ class Layout:
             what = "notes" if column.field in ("summary", "note") else "values"
             yield (
                 f"Column “{column.heading}” holds {column.length} characters, so longer {what} "
-                f"are cut, in {len(places):,} of the rows: {some(codes, 5)}."
+                f"are cut, in {len(places):,} of the rows: {join_truncated(codes, 5)}."
             )
 
     def require_faithful(self) -> None:

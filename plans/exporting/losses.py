@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 from plans.domain.codes import ANY_OTHER, Code
 from plans.domain.resolution import Answer
 from plans.domain.responses import NONE, Response, responder_name
-from plans.domain.text import some
+from plans.domain.text import join_truncated
 
 if TYPE_CHECKING:
     from plans.exporting.layout import Layout, Place
@@ -21,7 +21,7 @@ def find_losses(layout: "Layout") -> tuple[list[str], list[str]]:
     """Return the losses that stop an export, and those that it only warns of."""
     problems, warnings = list(_lost_units(layout)), []
     if levels := _lost_levels(layout):
-        names = some([code.label for code in levels])
+        names = join_truncated([code.label for code in levels])
         if _lists_a_covered_code(layout):
             warnings.append(
                 "This layout has no rows for whole levels, so it leaves these to the fallback "

@@ -7,7 +7,7 @@ from plans.domain.codes import match_code, shorten
 from plans.domain.content import Content
 from plans.domain.errors import RuncardError
 from plans.domain.targets import describe_targets
-from plans.domain.text import some
+from plans.domain.text import join_truncated
 from plans.importing.cells.legend import learn_legend
 from plans.importing.cells.phrases import kinds_in
 from plans.importing.cells.responses import Phrases
@@ -278,7 +278,9 @@ def _report_stray_corrections(context: Context) -> None:
 
 def _report_stray_columns(context: Context) -> None:
     reading = context.reading
-    headings = some([f"“{c.heading}”" for c in reading.columns if c.heading], 40) or "unnamed"
+    headings = (
+        join_truncated([f"“{c.heading}”" for c in reading.columns if c.heading], 40) or "unnamed"
+    )
     for name in context.answers.columns.keys() - context.used_columns if reading.columns else ():
         message = f"There is no column “{shorten(name)}”. The columns are: {headings}."
         reading.report(ERROR, Place(), message)

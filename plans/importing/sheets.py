@@ -1,7 +1,7 @@
 """Which of a file's tables are read, and where one table ends beside another."""
 
 from plans.domain.codes import shorten
-from plans.domain.text import some
+from plans.domain.text import join_truncated
 from plans.importing.cells.legend import learn_legend
 from plans.importing.choices import ALL_SHEETS
 from plans.importing.columns.header_row import open_table
@@ -28,7 +28,7 @@ def chosen_layouts(grid: Grid, context: Context) -> list[Layout]:
     reading.sheets = [layout.table.name for layout in chosen]
     reading.other_sheets = [layout.table.name for layout in others]
     if others:
-        listed = some([f"“{name}”" for name in reading.other_sheets], 20)
+        listed = join_truncated([f"“{name}”" for name in reading.other_sheets], 20)
         reading.report(WARNING, Place(), f"These sheets are not read: {listed}.")
     for table in (layout.table for layout in others if not layout.has_codes):
         learn_legend(context, (row.cells for row in (*table.above, *table.header, *table.body)))
@@ -46,7 +46,7 @@ def _with_codes(layouts: list[Layout], context: Context) -> list[Layout] | None:
     else:
         chosen = _likeliest(usable)
     if wanted and usable and not chosen:
-        listed = some([f"“{layout.table.name}”" for layout in layouts], 20)
+        listed = join_truncated([f"“{layout.table.name}”" for layout in layouts], 20)
         reading.report(
             ERROR, Place(), f"There is no sheet “{shorten(wanted)}”. There is: {listed}."
         )

@@ -5,7 +5,7 @@ import unicodedata
 from functools import lru_cache
 from itertools import groupby
 
-from plans.domain.text import some
+from plans.domain.text import join_truncated
 
 # Folded, with 0 for yes and 1 for no. A spreadsheet saves its check boxes as TRUE and FALSE.
 YES_OR_NO = dict.fromkeys(["yes", "y", "x", "true", *"✓✔☑☒✅√●•■"], 0)
@@ -68,4 +68,4 @@ def spans(numbers: list[int], limit: int = 8) -> str:
     distinct = sorted(set(numbers))
     runs = [[n for _, n in run] for _, run in groupby(enumerate(distinct), lambda p: p[1] - p[0])]
     listed = [f"{run[0]}–{run[-1]}" if len(run) > 1 else str(run[0]) for run in runs]
-    return f"{'rows' if len(distinct) > 1 else 'row'} {some(listed, limit)}"
+    return f"{'rows' if len(distinct) > 1 else 'row'} {join_truncated(listed, limit)}"

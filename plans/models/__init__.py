@@ -9,6 +9,7 @@ from plans.models.findings import Acceptance
 from plans.models.imports import Import
 from plans.models.letterheads import Letterhead
 from plans.models.meetings import Meeting, MeetingItem
+from plans.models.notices import Notice
 from plans.models.orders import AutomaticTitle, ProposalOrder
 from plans.models.plans import PeriodicReview, Plan, PlanNumbering
 from plans.models.profiles import ExportProfile
@@ -43,6 +44,7 @@ __all__ = [
     "Meeting",
     "MeetingItem",
     "NeverLowered",
+    "Notice",
     "Override",
     "PeriodicReview",
     "Plan",

@@ -9,7 +9,7 @@ from agencies.models import System
 from plans.domain.checks import CHECKS, Finding
 from plans.domain.codes import Code
 from plans.domain.content import digest_of
-from plans.domain.text import some
+from plans.domain.text import join_truncated
 from plans.domain.times import show_date
 from plans.models import Plan, Proposal
 from plans.models.calls import CallHistory, call_history
@@ -171,9 +171,9 @@ def _item(finding: Finding, section: str, more: str = "") -> AgendaItem:
     count = len(finding.codes)
     if section == DISTRICTS:
         title = f"{finding.responder}, on {count:,} code{'s' * (count != 1)}"
-        detail += f" Codes: {some(finding.labels, 8)}."
+        detail += f" Codes: {join_truncated(finding.labels, 8)}."
     elif count:
-        title += f": {some(finding.labels, 5)}"
+        title += f": {join_truncated(finding.labels, 5)}"
     if finding.zones:
         detail += f" Zones: {', '.join(finding.zones)}."
     return AgendaItem(finding.key, section, title, detail + more, finding.codes, finding)

@@ -7,7 +7,7 @@ from plans.domain.content import Content
 from plans.domain.drafting.changes import Batch, RuleChange
 from plans.domain.orders.titles import title_of_edits, title_of_order
 from plans.domain.orders.wording import calls_in_words, counted
-from plans.domain.text import some
+from plans.domain.text import join_truncated
 from plans.models import Proposal
 from plans.models.orders import AutomaticTitle, order_of
 from plans.queries.draft_content import proposal_contents
@@ -33,7 +33,10 @@ def title_from(
     if differences is None:
         return f"The first plan, with {counted(len(after.rules), 'rule')}"
     settings = [c.title for c in batch.changes if not isinstance(c, RuleChange)]
-    parts = [_title_of_rules(proposal, batch, after, differences), some(settings, 3, "; ")]
+    parts = [
+        _title_of_rules(proposal, batch, after, differences),
+        join_truncated(settings, 3, "; "),
+    ]
     title = "; ".join(filter(None, parts)) or "New entries for the lists"
     return title if len(title) <= TITLE_LIMIT else f"{title[: TITLE_LIMIT - 1]}…"
 

@@ -23,7 +23,7 @@ def test_the_title_is_the_sentence_and_names_its_exceptions(county):
     assert draft.title == f"{SENTENCE}, with exceptions for SOUTH"
     whole = replace(CHEST, with_deviations=True)
     draft = orders.include_the_rest(
-        by=county.staff, proposal=draft, order=whole, seen=draft.digest()
+        by=county.staff, proposal=draft, order=whole, expected_digest=draft.digest()
     )
     assert draft.title == SENTENCE
 

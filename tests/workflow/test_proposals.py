@@ -80,16 +80,16 @@ def test_one_bad_cell_saves_nothing_and_is_named(county, place, value, cause):
 def test_a_second_tab_cannot_overwrite_the_first(county):
     content = base_content(county.system)
     seen = [Snapshots(content).token(cell(key).target) for key in ("17A02", "10D01")]
-    draft = drafts.edit_cells(by=county.staff, values=GO_COLD, seen=seen)
+    draft = drafts.edit_cells(by=county.staff, values=GO_COLD, edit_tokens=seen)
     with pytest.raises(OutOfDate, match="17A02 changed"):
-        drafts.edit_cells(by=county.staff, values={cell("17A02P"): NOBODY}, seen=seen)
-    drafts.edit_cells(by=county.staff, values={cell("10D01"): COLD_BLS}, seen=seen)
+        drafts.edit_cells(by=county.staff, values={cell("17A02P"): NOBODY}, edit_tokens=seen)
+    drafts.edit_cells(by=county.staff, values={cell("10D01"): COLD_BLS}, edit_tokens=seen)
     assert [after for _, after in changes(draft).values()] == [COLD_BLS, COLD_BLS]
 
     seen = [setting_snapshot(content, "policy")]
-    drafts.edit_settings(by=county.staff, values={"policy": {"text": "One"}}, seen=seen)
+    drafts.edit_settings(by=county.staff, values={"policy": {"text": "One"}}, edit_tokens=seen)
     with pytest.raises(OutOfDate):
-        drafts.edit_settings(by=county.staff, values={"policy": {"text": "Two"}}, seen=seen)
+        drafts.edit_settings(by=county.staff, values={"policy": {"text": "Two"}}, edit_tokens=seen)
 
 
 def test_submission_needs_a_reason_and_a_change(county):
@@ -104,10 +104,10 @@ def test_approval_covers_exactly_what_the_approver_saw(county):
     seen = proposal.digest()
     drafts.edit_cells(by=county.staff, proposal=proposal, values={cell("10D01"): NOBODY})
     with pytest.raises(OutOfDate, match="now a draft"):
-        decisions.approve(by=county.director, proposal=proposal, seen=seen)
+        decisions.approve(by=county.director, proposal=proposal, expected_digest=seen)
     decisions.submit(by=county.staff, proposal=proposal)
     with pytest.raises(OutOfDate, match="changed since you opened"):
-        decisions.approve(by=county.director, proposal=proposal, seen=seen)
+        decisions.approve(by=county.director, proposal=proposal, expected_digest=seen)
 
 
 @pytest.mark.parametrize(
@@ -174,7 +174,7 @@ def test_colliding_proposals_stop_with_both_values(county):
 def test_only_a_director_approves_and_publishes(county, role):
     member, proposal = getattr(county, role), county.submitted(GO_COLD)
     with pytest.raises(NotAllowed):
-        decisions.approve(by=member, proposal=proposal, seen=proposal.digest())
+        decisions.approve(by=member, proposal=proposal, expected_digest=proposal.digest())
     publication = Publication(
         proposals=[county.approve(proposal)], effective_from=ahead(1), review_date=REVIEW
     )
@@ -209,7 +209,9 @@ def test_a_second_person_must_be_someone_who_did_not_work_on_it(county):
     with pytest.raises(NotAllowed, match="second person"):
         county.approve(proposal)
     deputy = county.add_member("director", name="deputy")
-    assert decisions.approve(by=deputy, proposal=proposal, seen=proposal.digest()).approval
+    assert decisions.approve(
+        by=deputy, proposal=proposal, expected_digest=proposal.digest()
+    ).approval
 
 
 @pytest.mark.parametrize("responder", ["ambulance", "first-response", "SOUTH"])
@@ -232,7 +234,7 @@ def test_a_filing_is_only_acknowledged_and_joins_the_next_plan_by_itself(county)
     filing = county.submitted({cell("17A01", "NORTH"): HOT}, by=county.district)
     on_it = {"by": county.director, "proposal": filing}
     with pytest.raises(RuncardError, match="acknowledged"):
-        decisions.approve(**on_it, seen=filing.digest(), strikes={"NORTH||17A01": "No"})
+        decisions.approve(**on_it, expected_digest=filing.digest(), strikes={"NORTH||17A01": "No"})
     county.approve(filing)
     for refuse in (decisions.reject, decisions.return_proposal):
         with pytest.raises(RuncardError, match="acknowledged"):

@@ -199,7 +199,7 @@ def test_11_a_preview_in_another_time_zone_is_out_of_date(county):
     digest = preview_publication(county.system, asked).digest
     systems.change_settings(by=county.staff, time_zone="America/New_York")
     with pytest.raises(OutOfDate):
-        publish(by=county.director, publication=asked, seen=digest)
+        publish(by=county.director, publication=asked, expected_digest=digest)
 
 
 @pytest.mark.parametrize("typed", [None, date(2100, 6, 1)])

@@ -114,7 +114,7 @@ def test_publishing_covers_the_preview_that_the_director_saw(county, meanwhile):
     seen = preview_publication(county.system, asked).digest
     meanwhile(county)
     with pytest.raises(OutOfDate, match="after you opened this preview"):
-        publish(by=county.director, publication=asked, seen=seen)
+        publish(by=county.director, publication=asked, expected_digest=seen)
 
 
 def test_a_proposal_is_published_once_and_a_plan_is_never_empty(county):

@@ -13,7 +13,7 @@ from plans.domain.comparing.diff import DOWN, OTHER, UP, Difference, across_zone
 from plans.domain.content import Content
 from plans.domain.resolution import Answer
 from plans.domain.responses import MODES
-from plans.domain.text import some
+from plans.domain.text import join_truncated
 
 DIRECTIONS = (DOWN, UP, OTHER)
 _NAMED = 6
@@ -46,7 +46,9 @@ class Move(NamedTuple):
     def words(self, code_list: CodeList | None = None) -> str:
         """Return the codes in few words; with the code list, as `17A02 all but P, U`."""
         alike = groupby(self.codes, key=lambda code: code.determinant)
-        return some([codes_label(tuple(codes), code_list) for _, codes in alike], _NAMED, "; ")
+        return join_truncated(
+            [codes_label(tuple(codes), code_list) for _, codes in alike], _NAMED, "; "
+        )
 
 
 class AgencySummary(NamedTuple):
@@ -105,7 +107,11 @@ def list_changes(old: Content, new: Content) -> list[str]:
             "removed": [key for key in before if key not in after],
             changed: [key for key in after if key in before and before[key] != after[key]],
         }
-        lines += [f"{what} {verb}: {some(keys, _NAMED)}." for verb, keys in found.items() if keys]
+        lines += [
+            f"{what} {verb}: {join_truncated(keys, _NAMED)}."
+            for verb, keys in found.items()
+            if keys
+        ]
     return lines
 
 

@@ -23,7 +23,7 @@ from plans.domain.orders.order import (
 )
 from plans.domain.responses import FIRST_RESPONSE, responder_name
 from plans.domain.targets import Target, describe_targets
-from plans.domain.text import some
+from plans.domain.text import join_truncated
 
 _NAMED = 3
 _WHAT = {
@@ -54,7 +54,7 @@ _BECAUSE = {
 def joined(words: Sequence[str], limit: int = _NAMED + 2) -> str:
     """Return `A, B and C`, or the first few and a count."""
     if len(words) > limit + 1 or len(words) < 2:
-        return some(words, limit)
+        return join_truncated(words, limit)
     return f"{', '.join(words[:-1])} and {words[-1]}"
 
 
@@ -106,7 +106,7 @@ def calls_in_words(targets: Iterable[Target], code_list: CodeList) -> str:
     ]
     if codes:
         parts.append(_codes(codes, code_list))
-    return some(parts, _NAMED, "; ")
+    return join_truncated(parts, _NAMED, "; ")
 
 
 def _levels(protocol: int | None, held: set[str], code_list: CodeList) -> str:
@@ -131,7 +131,7 @@ def _protocol(protocol: int | None, code_list: CodeList) -> str:
 
 def _codes(targets: list[Target], code_list: CodeList) -> str:
     """Return codes with what they are for: one's descriptor, or the protocol that they share."""
-    listed = some(describe_targets(targets, code_list), _NAMED, "; ")
+    listed = join_truncated(describe_targets(targets, code_list), _NAMED, "; ")
     codes = [target.code for target in targets if target.code]
     about = ""
     if len({code.protocol for code in codes}) == 1:
@@ -174,7 +174,7 @@ def families(codes: Iterable[Code], content: Content) -> list[Family]:
 
 def codes_in_words(codes: Iterable[Code], content: Content, limit: int = _NAMED) -> str:
     """Return the first few labels of these codes, with suffixes in short form."""
-    return some([family.label for family in families(codes, content)], limit, "; ")
+    return join_truncated([family.label for family in families(codes, content)], limit, "; ")
 
 
 def still(order: Order) -> str:

@@ -12,7 +12,7 @@ from plans.domain.settings import describe_setting, setting_title
 from plans.domain.signing.check import Departure, Kind
 from plans.domain.signing.signatures import THE_REST, Sent
 from plans.domain.targets import Target, describe_targets
-from plans.domain.text import some
+from plans.domain.text import join_truncated
 
 
 class DepartureGroup(NamedTuple):
@@ -40,7 +40,7 @@ class DepartureGroup(NamedTuple):
     def title(self) -> str:
         if isinstance(self.first.place, str):
             return setting_title(self.first.place)
-        title = f"{self.who} on {some(self.codes, 6, '; ')}"
+        title = f"{self.who} on {join_truncated(self.codes, 6, '; ')}"
         if self.zones:
             title += f" in {', '.join(self.zones)}"
         return title

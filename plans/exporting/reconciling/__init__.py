@@ -24,7 +24,7 @@ from plans.exporting.reconciling.outside import is_outside
 from plans.exporting.reconciling.reading import find_columns, lacking_columns
 from plans.exporting.two_tables import NAME
 from plans.importing.choices import Answers
-from plans.importing.files.cells import some
+from plans.importing.files.cells import list_places
 from plans.importing.grid import FileError, Grid, Sheet
 from plans.models import Plan
 from plans.queries.earlier_plans import earlier_plans
@@ -193,7 +193,9 @@ def _in_layout(profile: Profile, sheet: Sheet, zone: str, *, covered_only: bool)
         layout = Layout(plan.content, fitted, zone, earlier)
         comparison = compare_in_profile(layout, sheet, covered_only=covered_only)
         if unsaid := [name for name in plan.content.optional_keys if name in absent]:
-            comparison.warnings.append(f"The file has no column for {some(unsaid)}: not compared.")
+            comparison.warnings.append(
+                f"The file has no column for {list_places(unsaid)}: not compared."
+            )
         return replace(comparison, layout=profile, zone=zone)
 
     return compare
@@ -210,7 +212,7 @@ def _sheet_for(layout: Layout, grid: Grid, wanted: str) -> Sheet:
     numbered = enumerate(grid.sheets, 1)
     sheets = [s for n, s in numbered if wanted.casefold() in ("", s.name.casefold(), str(n))]
     if not sheets:
-        raise RuncardError(f"Name one of the sheets: {some(s.name for s in grid.sheets)}.")
+        raise RuncardError(f"Name one of the sheets: {list_places(s.name for s in grid.sheets)}.")
     sheet = max(sheets, key=lambda each: (len(find_columns(layout, each)[1]), not each.hidden))
     warning = f"Only the sheet “{sheet.name}” was compared."
     if len(sheets) > 1 and warning not in grid.warnings:

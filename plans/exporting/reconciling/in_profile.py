@@ -20,7 +20,7 @@ from plans.exporting.reconciling.reading import (
     said_of,
 )
 from plans.exporting.values import NOTES
-from plans.importing.files.cells import some
+from plans.importing.files.cells import list_places
 from plans.importing.grid import FileError, Sheet
 
 
@@ -53,7 +53,7 @@ def compare_in_profile(layout: Layout, sheet: Sheet, *, covered_only: bool = Fal
     result = Comparison(profile=layout.profile.name, scope=layout.scope)
     if others := check_headings(sheet, top, columns):
         result.warnings.append(
-            f"These columns are not the profile's, and were not compared: {some(others)}."
+            f"These columns are not the profile's, and were not compared: {list_places(others)}."
         )
     seen = _compare_rows(comparer, sheet, top, result)
     kept = set(layout.kept_places)
@@ -88,10 +88,10 @@ def _compare_rows(comparer: "_Comparer", sheet: Sheet, top: int, result: Compari
             seen[place].append(cells)
             result.entries += comparer.different(place, cells, number)
     if repeated:
-        result.warnings.append(f"These rows repeat an earlier row's code: {some(repeated)}.")
+        result.warnings.append(f"These rows repeat an earlier row's code: {list_places(repeated)}.")
     if spoiled and "protocol" not in layout.profile.fields:
         result.warnings.append(
-            f"The code is stored as a number on these rows: {some(spoiled)}. A spreadsheet turns "
+            f"The code is stored as a number on these rows: {list_places(spoiled)}. A spreadsheet turns "
             "an ECHO code such as 09E01 into 90: upload the file as CAD wrote it."
         )
     if count == layout.profile.row_limit:
@@ -140,7 +140,7 @@ class _Comparer:
         if lacking or not self.groups_in_file:
             raise FileError(
                 f"The file is not in the layout of the profile {layout.profile.name}: "
-                f"it has no column {some(f'“{name}”' for name in lacking or layout.headings)}."
+                f"it has no column {list_places(f'“{name}”' for name in lacking or layout.headings)}."
             )
 
     def is_covered(self, place: Place) -> bool:

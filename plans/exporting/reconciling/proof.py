@@ -18,7 +18,7 @@ from plans.domain.parts import PARTS
 from plans.domain.resolution import Answer
 from plans.domain.responses import COLD, HOT, STANDARD_RESPONDERS, responder_name
 from plans.domain.rules import Cell
-from plans.domain.text import some
+from plans.domain.text import join_truncated
 from plans.exporting.reconciling.coverage import Coverage, Post
 from plans.exporting.reconciling.entries import EXTRA, Comparison
 
@@ -154,8 +154,8 @@ class Dispute(NamedTuple):
     def as_gap(self, scope: Scope) -> dict[str, Any]:
         posts = [post for post in self.differing if scope.includes(*post)]
         responders = sorted({r for _, r in posts}, key=lambda r: (r not in STANDARD_RESPONDERS, r))
-        who = some([responder_name(responder) for responder in responders])
-        where = f", on {some(self.codes, 4)}" if self.codes else ""
+        who = join_truncated([responder_name(responder) for responder in responders])
+        where = f", on {join_truncated(self.codes, 4)}" if self.codes else ""
         return {
             "reason": "differs",
             "responders": responders,
@@ -269,11 +269,11 @@ def _gap(
     words = []
     if changed:
         nouns = ", ".join(sorted({_NOUNS[claim.part] for claim in changes}))
-        words.append(f"the change of {nouns} on {some(changed, 4)}")
+        words.append(f"the change of {nouns} on {join_truncated(changed, 4)}")
     if unseen:
         words.append(f"the response to {len(unseen):,} code{'s' * (len(unseen) > 1)}")
     elif with_units:
-        words.append(f"the units on {some(with_units, 4)}")
+        words.append(f"the units on {join_truncated(with_units, 4)}")
     who = ", ".join(map(responder_name, responders))
     where = f" in {', '.join(zones)}" if len(content.zones) > 1 else ""
     return {

@@ -1,7 +1,7 @@
 """Questions about columns: one that could bear on the response is never just passed over."""
 
 from plans.domain.responses import AMBULANCE, FIRST_RESPONSE
-from plans.domain.text import some
+from plans.domain.text import join_truncated
 from plans.importing.columns import headings
 from plans.importing.columns.contents import Contents
 from plans.importing.columns.roles import CODE_ROLES, ROLES, Layout
@@ -23,7 +23,7 @@ def ask_role(context: Context, column: Column, new: str = "", suggested: str = "
     if context.district:
         options = {context.district: context.district}
     options["ignore"] = ROLES["ignore"]
-    asked = f"Whose responses are in {column.name} ({some(list(column.samples))})?"
+    asked = f"Whose responses are in {column.name} ({join_truncated(list(column.samples))})?"
     if suggested not in options:
         suggested = ""
     _leave(context, Question("columns", column.key, asked, options, suggested))

@@ -5,7 +5,7 @@ from collections import Counter
 
 from plans.domain.errors import RuncardError
 from plans.domain.responses import AMBULANCE, COLD, HOT, STANDARD_RESPONDERS
-from plans.domain.text import some
+from plans.domain.text import join_truncated
 from plans.importing.columns import headings
 from plans.importing.columns.contents import PRIORITIES, Contents
 from plans.importing.columns.doubts import ask_about_unread, ask_role
@@ -41,7 +41,7 @@ def find_responders(layout: Layout) -> None:
         # These roles mean something only where each row is one responder's.
         unread += [c.name for c in layout.columns if c.role not in (*ROLES, RESPONDERS)]
     if unread and not context.codes_only:
-        message = f"These columns are not read: {some(unread, 30)}."
+        message = f"These columns are not read: {join_truncated(unread, 30)}."
         context.reading.report(WARNING, Place(layout.table.label), message)
 
 
@@ -155,7 +155,7 @@ class _Finder:
         if re.search("[a-z]s$", column.vehicle) or "0" in numbers:
             return True
         options = {"counts": "How many go", "priorities": "Priorities, or something else"}
-        asked = f"What are the numbers in {column.name} ({some(list(column.samples))})?"
+        asked = f"What are the numbers in {column.name} ({join_truncated(list(column.samples))})?"
         return asker.ask(Question("decisions", column.key, asked, options)) != "priorities"
 
     def _by_heading(self, column: Column) -> None:

@@ -66,7 +66,7 @@ def cell_place(reference: str) -> tuple[int, int]:
     return int(reference[len(letters) :]) - 1, _column_index(letters)
 
 
-def some(places: Iterable[object], total: int | None = None) -> str:
+def list_places(places: Iterable[object], total: int | None = None) -> str:
     """Join the first few of a list, for a message."""
     names = [str(place) for place in places]
     more = (len(names) if total is None else total) - 5
@@ -219,7 +219,7 @@ class SheetBuilder:
         hidden = [f"row {r + 1}" for r in self._hidden_rows if any(self.rows[r : r + 1])]
         hidden += [f"column {column_name(c)}" for c in self._hidden_columns if c < self.width]
         if hidden:
-            self.warn(f"{HIDDEN}: {some(hidden)}.")
+            self.warn(f"{HIDDEN}: {list_places(hidden)}.")
         for cells in self.rows:
             cells.extend([""] * (self.width - len(cells)))
         self.sheet.numbers = list(range(1, len(self.rows) + 1))
@@ -229,7 +229,7 @@ class SheetBuilder:
         self._note_colors()
         for message, places in self._notes.items():
             first = (f"{column_name(c)}{r + 1}" for r, c in sorted(places)[:5])
-            self.warn(f"{message}: cell {some(first, len(places))}.")
+            self.warn(f"{message}: cell {list_places(first, len(places))}.")
         return self.sheet
 
     def _note_colors(self) -> None:

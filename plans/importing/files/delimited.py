@@ -9,7 +9,7 @@ from itertools import chain, islice
 from typing import IO
 
 from plans.importing.files import limits
-from plans.importing.files.cells import GridBuilder, some
+from plans.importing.files.cells import GridBuilder, list_places
 from plans.importing.files.decoding import Decoder
 from plans.importing.files.formats import refuse_other_content
 from plans.importing.grid import FileError, Grid
@@ -170,7 +170,7 @@ def read_rows(rows: Rows, format: str, name: str) -> Grid:
     grid.warnings[:0] = rows.warnings
     if swallowing:
         grid.warnings.append(
-            f"Lines {some(swallowing)} were read as one row, because quotation marks join them. "
+            f"Lines {list_places(swallowing)} were read as one row, because quotation marks join them. "
             "If they are separate rows, remove the stray quotation marks."
         )
     return grid

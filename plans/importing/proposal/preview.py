@@ -12,7 +12,7 @@ from plans.domain.content import Content, canonical_json, digest_of
 from plans.domain.drafting.changes import Change, RuleChange, changes_between
 from plans.domain.responses import FIRST_RESPONSE, FOLLOW, STANDARD_RESPONDERS
 from plans.domain.rules import narrowest
-from plans.domain.text import some
+from plans.domain.text import join_truncated
 from plans.importing.choices import Answers
 from plans.importing.files import read_grid, read_pasted
 from plans.importing.grid import FileError, Grid
@@ -186,8 +186,9 @@ def _check(preview: Preview) -> None:
         local = {cell.target.code for cell in reading.statements if cell.target.local}
         lacking += sorted(str(code) for code in local if code not in base.code_list.determinants)
         if lacking:
+            names = join_truncated([f"“{name}”" for name in lacking])
             message = (
-                f"This system does not have {some([f'“{name}”' for name in lacking])}. Say which "
+                f"This system does not have {names}. Say which "
                 "of its own is meant, or ask the EMS agency to add it."
             )
             reading.report(ERROR, Place(), message)
@@ -210,11 +211,11 @@ def _surprises(preview: Preview) -> Iterator[str]:
     """Yield what the table does to the present plan that its author may not expect."""
     reading, after, codes = preview.reading, preview.after, preview.base.code_list
     if ended := _ended_rules(preview):
-        yield f"The table speaks more broadly than these rules, and ends them: {some(ended)}."
+        yield f"The table speaks more broadly than these rules, and ends them: {join_truncated(ended)}."
     if staying := _left_behind(preview):
         yield (
             "First response changes, but the table keeps the old response for some agencies that "
-            f"followed it. These become deviations: {some(staying)}."
+            f"followed it. These become deviations: {join_truncated(staying)}."
         )
     kept = [
         said.place.row
@@ -224,16 +225,19 @@ def _surprises(preview: Preview) -> Iterator[str]:
     if kept:
         yield f"The table shows the fallback in {spans(kept)}, where the plan's rules stay."
     if lifted := [said.place.row for said in _lifted(after, reading)]:
+        zones = join_truncated(sorted(after.standing))
         yield (
-            f"In {some(sorted(after.standing))} a standing rule sends first response with every "
+            f"In {zones} a standing rule sends first response with every "
             f"ambulance, whatever the table says in {spans(lifted)}."
         )
     new = [str(code) for code in reading.code_list.determinants if code not in codes.determinants]
     if codes.determinants and new:
-        yield f"Edition {codes.name} does not list {some(new)}. Is the table for this edition?"
+        unlisted = join_truncated(new)
+        yield f"Edition {codes.name} does not list {unlisted}. Is the table for this edition?"
     if preview.reworded:
+        reworded = join_truncated([code for code, _, _ in preview.reworded])
         yield (
-            f"The table words {some([code for code, _, _ in preview.reworded])} differently from "
+            f"The table words {reworded} differently from "
             "the code list, whose wording stays. If it is for another edition, the same codes can "
             "mean other things."
         )

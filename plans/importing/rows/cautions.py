@@ -3,7 +3,7 @@
 import re
 
 from plans.domain.rules import Cell
-from plans.domain.text import some
+from plans.domain.text import join_truncated
 from plans.importing.columns.roles import Layout
 from plans.importing.context import Context
 from plans.importing.result import WARNING, Place
@@ -55,7 +55,7 @@ def warn_of_call_types(layout: Layout, lines: list[CodedRow]) -> None:
     named = (line.selector.targets[0] for line in lines if line.selector and not line.is_left_out)
     new = list(dict.fromkeys(t.local for t in named if t.local and t.code not in listed))
     if new:
-        message = f"These are read as local call types: {some(new, 30)}."
+        message = f"These are read as local call types: {join_truncated(new, 30)}."
         layout.context.reading.report(WARNING, Place(layout.table.label), message)
 
 

@@ -8,7 +8,7 @@ from plans.domain.code_lists import CodeList
 from plans.domain.codes import Code, match_code, shorten
 from plans.domain.drafting.validation import clean_text
 from plans.domain.errors import RuncardError
-from plans.domain.text import some
+from plans.domain.text import join_truncated
 from plans.importing.columns.roles import Layout
 from plans.importing.context import Context
 from plans.importing.result import ERROR, READ, SKIPPED, WARNING, Entry, Place, RowOutcome
@@ -91,7 +91,7 @@ class Listing:
             if code and entry.descriptor and not (code.local or entry.targets[1:] or code.suffix):
                 alike[code.protocol, code.level, key(entry.descriptor)][code] = entry
         for same in (same for same in alike.values() if len(same) > 1):
-            message = f"{some([str(code) for code in same])} have the same words."
+            message = f"{join_truncated([str(code) for code in same])} have the same words."
             self.reading.report(WARNING, next(iter(same.values())).place, message)
 
     def code_list(self, exported: set[Place]) -> CodeList:

@@ -7,7 +7,7 @@ from plans.domain.drafting.validation import clean_name
 from plans.domain.errors import RuncardError
 from plans.domain.responses import MODES, NONE, STANDARD_RESPONDERS, Response, standard_of
 from plans.domain.rules import Cell
-from plans.domain.text import some
+from plans.domain.text import join_truncated
 from plans.domain.units import Unit, parse_units
 from plans.importing.cells.phrases import Phrase
 from plans.importing.cells.responses import Phrases, Unanswered, response_of
@@ -192,7 +192,7 @@ class FlatRows:
         ]
         if rows:
             message = (
-                f"Rows {some(rows)} differ from the fallback, but their source says fallback, so "
-                "they add no rule. Clear the source to make them count."
+                f"Rows {join_truncated(rows)} differ from the fallback, but their source says "
+                "fallback, so they add no rule. Clear the source to make them count."
             )
             self.reading.report(WARNING, Place(), message)

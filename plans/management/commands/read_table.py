@@ -5,7 +5,7 @@ from typing import Any
 from plans.domain.codes import code_order
 from plans.domain.errors import RuncardError
 from plans.domain.layouts.flat import FLAT_COLUMNS, csv_text, flat_csv
-from plans.domain.text import some
+from plans.domain.text import join_truncated
 from plans.importing.columns.roles import CODE_ROLES
 from plans.importing.proposal.standalone_plan import content_of, stated_rows
 from plans.importing.result import HEADING, READ, SKIPPED, Reading
@@ -53,7 +53,7 @@ class Command(RuncardCommand):
     def _warn_of_checks(self, reading: Reading) -> None:
         findings = safety_findings(content_of(reading))
         for finding in findings[:_CHECKS_SHOWN]:
-            self.warn(f"Check: {some(finding.labels, 4)}: {finding.message}")
+            self.warn(f"Check: {join_truncated(finding.labels, 4)}: {finding.message}")
         if findings[_CHECKS_SHOWN:]:
             self.warn("Check: there are more. For all of them, run check_plan --file.")
 

@@ -9,7 +9,7 @@ from agencies.models import Membership
 from plans.actions.reconciliations import record_reconciliation
 from plans.domain.codes import shorten
 from plans.domain.errors import RuncardError
-from plans.domain.text import some
+from plans.domain.text import join_truncated
 from plans.exporting.catalogue import find_profile, profiles_of
 from plans.exporting.exportable import require_live
 from plans.exporting.reconciling import Result, read_as, reconcile
@@ -92,9 +92,11 @@ class Command(RuncardCommand):
         only = f" It holds only: {comparison.scope}." if comparison.scope else ""
         self.warn(f"Read as {layout}; {comparison.compared:,} entries compared.{only}")
         if outside := comparison.outside_names:
-            self.warn(f"Outside the plan's business, and no difference: {some(outside, 20)}.")
+            self.warn(
+                f"Outside the plan's business, and no difference: {join_truncated(outside, 20)}."
+            )
         for cause in group_by_cause(comparison.to_json())[:_CAUSES_SHOWN]:
-            self.warn(f"{len(cause.entries):,} × {cause.text}: {some(cause.codes, 4)}.")
+            self.warn(f"{len(cause.entries):,} × {cause.text}: {join_truncated(cause.codes, 4)}.")
 
     def _describe_delivery(self, delivery: Delivery) -> None:
         self.warn(f"{delivery}: {delivery.stage.lower()}.")

@@ -23,7 +23,7 @@ from plans.domain.codes import Code
 from plans.domain.comparing.diff import Difference
 from plans.domain.errors import NotAllowed, RuncardError
 from plans.domain.resolution import Answer
-from plans.domain.text import some
+from plans.domain.text import join_truncated
 from plans.models import Proposal
 from plans.models.calls import call_history
 from plans.queries.follow_ups import (
@@ -122,7 +122,7 @@ def _change_lines(differences: Iterable[Difference]) -> list[_ChangeLine]:
 
 def _named(codes: Iterable[Code]) -> str:
     ordered = sorted(dict.fromkeys(codes), key=lambda code: not code.number)
-    return some([code.label for code in ordered], 6)
+    return join_truncated([code.label for code in ordered], 6)
 
 
 def _decide(request: HttpRequest, member: Membership, proposal: Proposal) -> HttpResponse:

@@ -35,7 +35,9 @@ def start(request: HttpRequest, member: Membership, number: int) -> HttpResponse
         with reported(request):
             hours, seen = _hours(request), request.POST.get("seen", "")
             try:
-                plan = surges.start_surge(by=member, proposal=proposal, hours=hours, seen=seen)
+                plan = surges.start_surge(
+                    by=member, proposal=proposal, hours=hours, expected_digest=seen
+                )
             except StopError:
                 publication = surges.surge_publication(proposal, hours, timezone.now())
                 return redirect(preview_url(system, publication))

@@ -206,7 +206,7 @@ def confirm(request: HttpRequest, member: Membership) -> HttpResponse:
     publication = form.publication(request.POST.get("reason", ""))
     try:
         plan = publishing.publish(
-            by=member, publication=publication, seen=request.POST.get("seen", "")
+            by=member, publication=publication, expected_digest=request.POST.get("seen", "")
         )
     except RuncardError as error:
         return _preview(request, member, error)

@@ -35,7 +35,9 @@ def comply(request: HttpRequest, member: Membership, proposal: Proposal) -> str 
         return redirect(proposal)
     if compliance is None or compliance.completed is None:
         raise RuncardError("There is nothing more to include.")
-    orders.include_the_rest(by=member, proposal=proposal, order=compliance.completed, seen=seen)
+    orders.include_the_rest(
+        by=member, proposal=proposal, order=compliance.completed, expected_digest=seen
+    )
     return "They are included. Read the brief again."
 
 
@@ -44,7 +46,7 @@ def sign(request: HttpRequest, member: Membership, proposal: Proposal) -> str | 
     """Sign the director's own draft and, where the form gives its times, publish it."""
     seen, shown_on = save_description(request, member, proposal), request.POST.get("shown_on", "")
     if "when" not in request.POST:
-        own_changes.sign_own(by=member, proposal=proposal, seen=seen, shown_on=shown_on)
+        own_changes.sign_own(by=member, proposal=proposal, expected_digest=seen, shown_on=shown_on)
         if not is_surge(proposal):
             return "Approved and signed."
         messages.success(request, "The surge is signed, and ready to be started from here.")
@@ -53,7 +55,7 @@ def sign(request: HttpRequest, member: Membership, proposal: Proposal) -> str | 
     if not form.is_valid():
         raise RuncardError("Nothing was signed. Look at the times beside the button.")
     publication, plan = own_changes.sign_and_schedule(
-        by=member, publication=form.publication(proposal), seen=seen, shown_on=shown_on
+        by=member, publication=form.publication(proposal), expected_digest=seen, shown_on=shown_on
     )
     if plan is None:
         messages.warning(

@@ -80,7 +80,7 @@ def describe(request: HttpRequest, member: Membership, proposal: Proposal) -> st
     seen = save_description(request, member, proposal)
     if "submit" not in request.POST:
         return "Saved."
-    if decisions.submit(by=member, proposal=proposal, seen=seen).filed:
+    if decisions.submit(by=member, proposal=proposal, expected_digest=seen).filed:
         return "Filed. It joins the next plan once the medical director has acknowledged it."
     return "Submitted." if member.may(Permission.DECIDE) else "Submitted to the medical director."
 
@@ -99,7 +99,7 @@ def detach(request: HttpRequest, member: Membership, proposal: Proposal) -> str:
 def undo(request: HttpRequest, member: Membership, proposal: Proposal) -> str:
     keys = request.POST.getlist("key")
     proposal_forms.undo_as_seen(
-        by=member, proposal=proposal, seen=_text(request, "seen"), keys=keys
+        by=member, proposal=proposal, expected_digest=_text(request, "seen"), keys=keys
     )
     return f"Undone: {_named(keys)}."
 
@@ -151,7 +151,7 @@ def recommend(request: HttpRequest, member: Membership, proposal: Proposal) -> s
     seen, last = _text(request, "seen"), proposal.decisions.last()
     same = (Decision.Kind.RECOMMENDED, text, seen)
     if last is None or (last.kind, last.comment, last.digest) != same:
-        decisions.recommend(by=member, proposal=proposal, recommendation=text, seen=seen)
+        decisions.recommend(by=member, proposal=proposal, recommendation=text, expected_digest=seen)
     return "The committee's recommendation is recorded."
 
 
@@ -196,7 +196,7 @@ def approve(request: HttpRequest, member: Membership, proposal: Proposal) -> str
     decisions.approve(
         by=member,
         proposal=proposal,
-        seen=seen,
+        expected_digest=seen,
         strikes=struck,
         comment=comment,
         shown_on=_text(request, "shown_on"),
@@ -211,7 +211,7 @@ def acknowledge(request: HttpRequest, member: Membership, proposal: Proposal) ->
     decisions.acknowledge(
         by=member,
         proposal=proposal,
-        seen=seen,
+        expected_digest=seen,
         comment=comment,
         shown_on=_text(request, "shown_on"),
     )
@@ -227,7 +227,7 @@ def _refuse(
         reasons.setdefault(why, []).append(title_of(key))
     lines = [f"{'; '.join(titles)}: {why}" for why, titles in reasons.items()]
     comment = "\n".join([_text(request, "comment"), *lines])
-    action(by=member, proposal=proposal, comment=comment, seen=_text(request, "seen"))
+    action(by=member, proposal=proposal, comment=comment, expected_digest=_text(request, "seen"))
     strikes.mark(request, proposal, {})
 
 

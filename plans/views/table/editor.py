@@ -26,7 +26,7 @@ from plans.domain.resolution import Answer
 from plans.domain.responses import STANDARD_RESPONDERS, responder_name
 from plans.domain.rules import EVERY_ZONE, Cell
 from plans.domain.targets import Target, chain, describe_targets, parse_target
-from plans.domain.text import some
+from plans.domain.text import join_truncated
 from plans.views.access import system_view
 from plans.views.table.presenter import has_own_rule, what_is_sent
 from plans.views.table.response_form import Choice, response_fields
@@ -51,7 +51,7 @@ def read_responder(content: Content, data: QueryDict) -> str:
 def in_few_words(content: Content, targets: Sequence[Target]) -> str:
     whole = set(whole_determinants(content, targets))
     rest = [target for target in targets if whole.isdisjoint(chain(target))]
-    return some(describe_targets([*whole, *rest], content.code_list), _NAMED, "; ")
+    return join_truncated(describe_targets([*whole, *rest], content.code_list), _NAMED, "; ")
 
 
 # POST because a selection can be too long for an address. Nothing is written.

@@ -60,7 +60,7 @@ def races():
     def publishing(proposal, at):
         publication = Publication(proposals=[proposal], effective_from=at, review_date=REVIEW)
         seen = preview_publication(county.system, publication).digest
-        return partial(publish, by=county.director, publication=publication, seen=seen)
+        return partial(publish, by=county.director, publication=publication, expected_digest=seen)
 
     for n in range(ROUNDS):
         value = COLD_BLS if n % 2 else HOT_ALS

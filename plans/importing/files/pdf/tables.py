@@ -12,7 +12,7 @@ from pdfminer.pdfpage import PDFPage
 from pdfplumber.page import Page
 
 from plans.importing.files import limits
-from plans.importing.files.cells import GridBuilder, some
+from plans.importing.files.cells import GridBuilder, list_places
 from plans.importing.files.continued import has_own_header, repeated_rows
 from plans.importing.files.formats import PASSWORD, USE_INSTEAD
 from plans.importing.files.pdf.page import (
@@ -69,9 +69,9 @@ def read_pdf(data: bytes) -> Grid:
     if not pieces:
         raise FileError(f"No table was found in the PDF. {USE_INSTEAD}")
     if scanned:
-        book.grid.warnings.append(f"Scanned pages were not read: page {some(scanned)}.")
+        book.grid.warnings.append(f"Scanned pages were not read: page {list_places(scanned)}.")
     if stray := _stray_rows(outside):
-        book.grid.warnings.append(f"Lines outside any table were not read: {some(stray)}.")
+        book.grid.warnings.append(f"Lines outside any table were not read: {list_places(stray)}.")
     tables = _tables(pieces)
     splits = [_join_split_rows(table) for table in tables]
     words = Words(cell for table in tables for row in table.rows for cell in row)
@@ -257,6 +257,8 @@ def _fill(book: GridBuilder, table: _Table, words: Words, split: list[int]) -> N
     sheet.sheet.pages = table.pages[: len(sheet.rows)]
     if split:
         places = (f"row {r + 1} (page {table.pages[r]})" for r in split)
-        sheet.warn(f"Rows that run over a page break were joined: {some(places)}.")
+        sheet.warn(f"Rows that run over a page break were joined: {list_places(places)}.")
     if doubtful:
-        sheet.warn(f"Check these cells, where a word may be split over lines: {some(doubtful)}.")
+        sheet.warn(
+            f"Check these cells, where a word may be split over lines: {list_places(doubtful)}."
+        )
