@@ -4,7 +4,7 @@ import io
 import tracemalloc
 
 import pytest
-from hypothesis import given, settings
+from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
 from plans.importing.files import decoding, open_rows, read_grid, read_pasted, read_path
@@ -153,6 +153,7 @@ def test_rows_keep_their_numbers_and_one_width():
 
 @settings(derandomize=True, max_examples=100, deadline=None, database=None)
 @given(st.lists(st.lists(st.text("a1Ω ,;|\t\"'\n\r=", max_size=8), min_size=3, max_size=3)))
+@example([["", ";", "\r;1"]] * 3)
 def test_whatever_csv_writes_comes_back(body):
     table = [["a", "b", "c"], *body, ["x", "y", "z"]]
     assert rows(text(table)) == [[cell.strip() for cell in row] for row in table]

@@ -20,7 +20,7 @@ _DECLARED = re.compile(r'"?sep=([^\w\r\n"])"?[ \t;,]*(?:\r\n|\r|\n)', re.IGNOREC
 
 
 def sniff_separator(sample: str) -> str:
-    """The separator that splits the most lines, and the most evenly."""
+    """Return the separator that splits the most lines, and the most evenly."""
     scores = {}
     for separator in SEPARATORS:
         reader = csv.reader(io.StringIO(sample[:100_000], newline=""), delimiter=separator)
@@ -29,7 +29,9 @@ def sniff_separator(sample: str) -> str:
         # A stray semicolon or bar in a list of one column does not make two.
         if split and split.total() * 5 >= len(widths):
             width, lines = split.most_common(1)[0]
-            scores[separator] = (split.total() + lines, width)
+            # A wrong separator also splits the lines inside quoted cells, and can outnumber it.
+            splits_all_alike = lines == len(widths)
+            scores[separator] = (splits_all_alike, split.total() + lines, width)
     return max(scores, key=scores.__getitem__, default=",")
 
 
