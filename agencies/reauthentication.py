@@ -28,7 +28,7 @@ _OURS = (PASSWORD, METHOD, "csrfmiddlewaretoken")
 
 
 def recently_authenticated(request: HttpRequest) -> bool:
-    """A provider may sign someone in without asking, so there its own time of asking counts."""
+    """Tell whether the person has just proved who they are, by a provider's own time if any."""
     records = request.session.get(AUTHENTICATION_METHODS_SESSION_KEY, [])
     times = [record["at"] for record in records if record["method"] == "password"]
     last = max([*times, request.session.get(sso.CONFIRMED_AT, 0)])
@@ -51,7 +51,7 @@ def reauthenticated(view: View) -> View:
 
 @sensitive_variables()
 def challenge(request: HttpRequest) -> HttpResponseBase | None:
-    """The page to show instead, or None once the person is confirmed."""
+    """Return the page to show instead, or None once the person is confirmed."""
     user = cast(User, request.user)
     form = request.POST.copy()
     password, method = form.get(PASSWORD), form.get(METHOD)

@@ -121,6 +121,9 @@ OLD_NAMES = {
     "plans.models.reading": "plans.queries.consistent_read",
     "plans.models.upgrades:Upgrade.worksheet": "plans.queries.upgrade_worksheet:worksheet_of",
     "plans.models.upgrades:require_decided": "plans.queries.upgrade_worksheet:require_decided",
+    "plans.queries.delivery_status:loaded_in_vain": (
+        "plans.queries.delivery_status:loaded_but_withdrawn"
+    ),
     "plans.templatetags.runcard:response_chip": "plans.views.chips:response_chip",
     "plans.views.advice:urlpatterns": "plans.views.advice.urls:urlpatterns",
     "plans.views.cad.standing": "plans.queries.delivery_status",

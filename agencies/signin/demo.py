@@ -32,7 +32,7 @@ def demo_members() -> QuerySet[Membership]:
 
 
 def offers() -> dict[System, list[Offer]]:
-    """Each example's accounts by role, the examples in the order that they were loaded."""
+    """Return each example's accounts by role, in the order that they were loaded."""
     systems: dict[System, list[Membership]] = {}
     for member in demo_members().order_by("system_id", "pk"):
         systems.setdefault(member.system, []).append(member)

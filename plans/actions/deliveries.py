@@ -59,11 +59,11 @@ def sync_deliveries(act: Act) -> None:
             delivery, is_new = held.get_or_create(
                 agency=agency, plan=period.plan, starts_at=period.starts, defaults=notified
             )
-            if is_new or _follows_in_vain(delivery, before):
+            if is_new or _has_lost_its_source(delivery, before):
                 _carry_over(delivery, before, called_off)
 
 
-def _follows_in_vain(delivery: Delivery, before: Period[Plan] | None) -> bool:
+def _has_lost_its_source(delivery: Delivery, before: Period[Plan] | None) -> bool:
     """Return whether it shares the progress of a plan that no longer comes just before it."""
     source = delivery.carried_from
     if source is None:

@@ -105,7 +105,7 @@ def _compare_extras(before: "Answer", after: "Answer", content: "Content") -> St
 
 
 def _compare_referrals(before: "Answer", after: "Answer", content: "Content") -> Steps:
-    """A referral counts only where it is all that the caller gets."""
+    """Compare referrals, which count only where they are all that the caller gets."""
     if not before.is_sent and not (before.handed_to or after.handed_to):
         yield bool(after.response.refer_to) - bool(before.response.refer_to)
 

@@ -94,12 +94,17 @@ class Answer:
     @property
     def label(self) -> str:
         """The response's label, with its priority's hand-off and target."""
-        words = [self.response.label_beside(self.handed_to)]
+        return self.response.label_beside(self.handed_to) + self.label_of_priority
+
+    @property
+    def label_of_priority(self) -> str:
+        """The end of the label: `, handed to fire protocol, within 9 min`."""
+        words = ""
         if self.handed_to:
-            words.append(f"handed to {self.handed_to}")
+            words += f", handed to {self.handed_to}"
         if self.target_minutes is not None:
-            words.append(f"within {self.target_minutes:g} min")
-        return ", ".join(words)
+            words += f", within {self.target_minutes:g} min"
+        return words
 
     def to_json(self, optional: Iterable[str] | None = None) -> dict[str, Any]:
         """Return the answer with these of `OPTIONAL_KEYS`; by default with those that it uses."""

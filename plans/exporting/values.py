@@ -53,8 +53,9 @@ def answer_values(
 
 
 def _in_words(answer: Answer) -> str:
-    note = answer.response.note
-    return f"{answer.label} ({note})" if note else answer.label
+    """Return the whole answer, so that the import can read it back."""
+    words, note = answer.response.label + answer.label_of_priority, answer.response.note
+    return f"{words} ({note})" if note else words
 
 
 def incident_type(code: Code, types: Mapping[Code | int, str]) -> str | None:

@@ -91,7 +91,7 @@ def open_periods_with_previous(
     return list(zip(coming, [first, *(period.plan for period in coming)], strict=False))
 
 
-def loaded_in_vain(deliveries: list[Delivery], handovers: list[Handover]) -> list[Delivery]:
+def loaded_but_withdrawn(deliveries: list[Delivery], handovers: list[Handover]) -> list[Delivery]:
     """Return changes that were loaded and then called off, until CAD is shown to be rid of them.
 
     One whose answers hold at its instant all the same is not among them.

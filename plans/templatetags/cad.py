@@ -7,7 +7,7 @@ from django.utils import timezone
 
 from plans.exporting.catalogue import profiles_of
 from plans.models import Plan, Proposal
-from plans.queries.delivery_status import handovers, loaded_in_vain, visible_deliveries
+from plans.queries.delivery_status import handovers, loaded_but_withdrawn, visible_deliveries
 from plans.queries.same_answers import reissue_with_same_answers
 
 register = template.Library()
@@ -21,7 +21,9 @@ def _with(context: template.Context, **more: Any) -> dict[str, Any]:
 def cad_status(context: template.Context) -> dict[str, Any]:
     deliveries = visible_deliveries(context["member"])
     changes = handovers(context["member"], deliveries, timezone.now())
-    return _with(context, handovers=changes, in_vain=loaded_in_vain(deliveries, changes))
+    return _with(
+        context, handovers=changes, loaded_but_withdrawn=loaded_but_withdrawn(deliveries, changes)
+    )
 
 
 @register.inclusion_tag("cad/plan_downloads.html", takes_context=True)

@@ -105,7 +105,7 @@ def test_a_district_that_files_its_own_plan_is_asked_instead(county):
     systems.change_settings(by=county.director, district_mode="filing")
     [item] = items(county, "districts")
     assert reviews.draft_item(by=county.director, key=item.key) is None
-    assert county.other_district.notices.filter(subject__contains="No lights and siren").exists()
+    assert county.other_district.notices.filter(subject__icontains="no lights and siren").exists()
     assert "asked to file" in items(county, "districts")[0].decision.outcome
 
 

@@ -202,3 +202,10 @@ def test_an_export_with_levels_units_and_targets_is_the_same_plan_elsewhere(
         found, wanted = copy.resolve(row.code, row.zone)[row.responder], row.answer
         for part in ("response", "mode", "handed_to", "target_minutes"):
             assert getattr(found, part) == getattr(wanted, part), (row.code, row.zone, part)
+
+
+def test_a_target_edited_in_the_wide_layout_is_not_passed_over(example, tmp_path):
+    county = example("sample")
+    table = exported(county, tmp_path, "--profile", "wide")
+    done = imported(county.staff, table.replace(b"within 9 min", b"within 4 min", 1))
+    assert any("time target" in str(warning) for warning in done.warnings)

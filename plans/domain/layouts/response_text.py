@@ -7,6 +7,22 @@ from plans.domain.content import Content
 from plans.domain.responses import Response
 from plans.domain.units import Unit
 
+# What an answer's label has after its response's, and before any note.
+_OF_PRIORITY = re.compile(
+    r"(?:, handed to (?P<handed_to>[^(]+?))?(?:, within (?P<minutes>[0-9]+(?:\.[0-9]+)?) min)?"
+    r"(?= \(|$)"
+)
+
+
+def split_label(text: str) -> tuple[str, str | None, float | None]:
+    """Return an answer's words as its response's, its priority's hand-off and its target."""
+    found = next((each for each in _OF_PRIORITY.finditer(text) if each[0]), None)
+    # Inside a note, they are someone's own words.
+    if found is None or text[: found.start()].count("(") > text[: found.start()].count(")"):
+        return text, None, None
+    minutes = float(found["minutes"]) if found["minutes"] else None
+    return text[: found.start()] + text[found.end() :], found["handed_to"], minutes
+
 
 class _Names:
     def __init__(self, names: Iterable[str]) -> None:

@@ -13,7 +13,7 @@ from plans.domain.codes import ANY_OTHER, Code, match_code, match_pattern
 from plans.domain.errors import RuncardError
 from plans.domain.layouts.formula_escaping import unescape_formula
 from plans.domain.layouts.profiles import LABEL, SUMMARIES
-from plans.domain.layouts.response_text import LabelReader
+from plans.domain.layouts.response_text import LabelReader, split_label
 from plans.domain.resolution import Answer
 from plans.domain.responses import MODE_RANK, MODES, NONE, STANDARD_RESPONDERS, Response
 from plans.domain.units import parse_units
@@ -24,8 +24,6 @@ from plans.importing.grid import FileError, Sheet
 
 _TITLE_ROWS = 30
 _IN_WORDS = ("label", "response", *SUMMARIES)
-# What an answer's label has after its response's.
-_BEYOND_RESPONSE = re.compile(r", (?:handed to [^(]*?|within [0-9.]+ min)(?=, within | \(|$)")
 # One point alone may be a decimal point.
 _GROUPED = re.compile(r"[0-9]{1,3}(?:(?:[, ][0-9]{3})+|(?:\.[0-9]{3}){2,})")
 
@@ -239,7 +237,7 @@ class Reader:
         said = said_of(text, responder) if field in SUMMARIES else text
         # A narrow encoding has straightened the label's quotation marks.
         said = re.sub(r'CAD plan "(.+?)"', r"CAD plan “\1”", said)
-        return self._labels.read(_BEYOND_RESPONSE.sub("", said))
+        return self._labels.read(split_label(said)[0])
 
 
 def said_of(summary: str, responder: str) -> str:

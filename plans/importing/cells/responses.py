@@ -5,7 +5,7 @@ from dataclasses import replace
 from plans.domain.codes import shorten
 from plans.domain.drafting.validation import NOTE_LIMIT, clean_text
 from plans.domain.errors import RuncardError
-from plans.domain.layouts.response_text import LabelReader
+from plans.domain.layouts.response_text import LabelReader, split_label
 from plans.domain.responses import AMBULANCE, NONE, STANDARD_RESPONDERS, Response
 from plans.domain.units import highest_care, without_mode
 from plans.importing.cells.edited import edited_phrase, phrase_of
@@ -92,8 +92,7 @@ class Phrases:
         if meant.casefold() == LEAVE_OUT:
             return Phrase(marks={"left-out"})
         if literal and not meant:
-            own = self._labels.read(literal)
-            return phrase_of(own) if own else self._from_words(text, agencies, column, True)
+            return self._as_exported(text, literal, agencies, column)
         try:
             spelled = self._legend.spell_out(meant or text, names_first=column.role == "units")
             phrase = self._from_words(spelled or meant or text, agencies, column, False, spelled)
@@ -105,6 +104,24 @@ class Phrases:
         if column.by_value and (meant or self._legend.says(text)):
             self._name_the_set(phrase, text)
         phrase.understood = phrase.understood and not self._legend.is_waiting
+        return phrase
+
+    def _as_exported(
+        self, text: str, literal: str, agencies: tuple[str, ...], column: Column
+    ) -> Phrase:
+        """Return a cell of Runcard's own wide layout, which sets no hand-off and no target."""
+        words, handed_to, minutes = split_label(literal)
+        if own := self._labels.read(words):
+            phrase = phrase_of(own)
+        else:
+            phrase = self._from_words(split_label(text)[0], agencies, column, True)
+        targets = self._words.target_minutes.get(phrase.priority, {}).values()
+        is_known_hand_off = handed_to in (None, self._words.hand_offs.get(phrase.priority))
+        if not is_known_hand_off or minutes not in (None, *targets):
+            phrase.warnings.append(
+                f"The hand-off or time target in “{shorten(text)}” was not read. Set it on the "
+                "priority, or import the flat table, which has columns for both."
+            )
         return phrase
 
     def _from_words(

@@ -22,7 +22,7 @@ __all__ = [
 
 
 def read_grid(data: bytes, filename: str = "", *, encoding: str = "") -> Grid:
-    """The tables in a file. `filename` only names a text file's one sheet."""
+    """Return the tables in a file. `filename` only names a text file's one sheet."""
     limits.check_size(len(data))
     format = detect_format(data[:1024])
     if format == "text":

@@ -17,7 +17,7 @@ from plans.importing.grid import FileError
 
 @lru_cache(maxsize=1024)
 def local(name: str) -> str:
-    """A name without its namespace, which differs between Strict and Transitional Office."""
+    """Return a name without its namespace, which differs in Strict and Transitional Office."""
     return name.rpartition("}")[2]
 
 
@@ -26,7 +26,7 @@ def attributes(element: Element) -> dict[str, str]:
 
 
 def settings(parent: Element, tag: str) -> dict[str, str]:
-    """An Office properties element as names and values: `<strike/>` gives `{"strike": ""}`."""
+    """Return a properties element as names and values: `<strike/>` gives `{"strike": ""}`."""
     return {
         local(item.tag): attributes(item).get("val", "")
         for child in parent
@@ -65,7 +65,7 @@ class Archive:
             return stream.read(64 * 1024)
 
     def related(self, part: str) -> dict[str, tuple[str, str]]:
-        """An Office part's relationships: id to kind and part."""
+        """Return an Office part's relationships: id to kind and part."""
         folder, name = posixpath.split(part)
         listing = posixpath.join(folder, "_rels", f"{name}.rels")
         found = {}
@@ -83,7 +83,7 @@ class Archive:
         starts: Collection[str] = (),
         skip: Collection[str] = (),
     ) -> Iterator[Element]:
-        """The outermost elements named in `whole`, and the opening tags named in `starts`.
+        """Yield the outermost elements named in `whole`, and the opening tags in `starts`.
 
         Tags lose their namespace. Each element is dropped once it has been handed over.
         """

@@ -14,7 +14,7 @@ def _key(row: Sequence[str]) -> list[str]:
 
 
 def repeated_rows(table: Texts, piece: Texts) -> int:
-    """How many of the piece's first rows repeat the top of the table."""
+    """Count the piece's first rows that repeat the top of the table."""
     top = [_key(row) for row in table[:_HEADER_ROWS]]
     count = 0
     for row in piece[:_HEADER_ROWS]:
@@ -26,6 +26,6 @@ def repeated_rows(table: Texts, piece: Texts) -> int:
 
 
 def has_own_header(table: Texts, piece: Texts) -> bool:
-    """The same first heading over other columns: its cells must not go under the table's."""
+    """Tell whether the piece has the table's first heading over other columns."""
     ours, theirs = _key(table[0]), _key(piece[0])
     return ours != theirs and ours[:1] == theirs[:1] and any(c.isalpha() for c in ours[0][:1])

@@ -133,7 +133,7 @@ def _unclosed(line: int) -> FileError:
 
 
 def _split_by_hand(line: str, separator: str, number: int) -> list[str]:
-    """A line that strict CSV refuses: `"a" ,b`, or a cell that only starts with a quotation."""
+    """Split a line that strict CSV refuses: `"a" ,b`, or a cell that starts with a quotation."""
     s = re.escape(separator)
     cell = re.compile(rf'[^\S{s}]*+"((?:[^"]|"")*+)"[^\S{s}]*+(?={s}|\Z)|[^{s}]*')
     line, cells, position = line.rstrip("\r\n"), [], 0
@@ -172,13 +172,13 @@ def read_rows(rows: Rows, format: str, name: str) -> Grid:
     grid.warnings[:0] = rows.warnings
     if swallowing:
         grid.warnings.append(
-            f"Lines {list_places(swallowing)} were read as one row, because quotation marks join them. "
-            "If they are separate rows, remove the stray quotation marks."
+            f"Lines {list_places(swallowing)} were read as one row, because quotation marks "
+            "join them. If they are separate rows, remove the stray quotation marks."
         )
     return grid
 
 
 def _holds_rows(cell: str, separator: str, width: int) -> bool:
-    """Two stray quotation marks make one cell of everything between them."""
+    """Tell whether two stray quotation marks have made one cell of the rows between them."""
     breaks = cell.count("\n") or cell.count("\r")
     return breaks > 0 and cell.count(separator) >= max(width - 1, 1) * breaks

@@ -107,7 +107,7 @@ def read_apart(data: bytes) -> Grid:
 
 
 def serve() -> None:
-    """The child's side of `read_apart`."""
+    """Do the child's side of `read_apart`."""
     # Windows has no such limit, and a lower one may already hold.
     with contextlib.suppress(ImportError, ValueError, OSError):
         import resource

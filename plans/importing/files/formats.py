@@ -21,7 +21,7 @@ _TEXT = {
 
 
 def detect_format(head: bytes) -> str:
-    """`zip`, `ole` (Office before 2007, or any with a password), `pdf`, or else `text`."""
+    """Return `zip`, `ole` (Office before 2007, or any with a password), `pdf`, or `text`."""
     if head.startswith((b"PK\x03\x04", b"PK\x05\x06")):
         return "zip"
     if head.startswith(b"\xd0\xcf\x11\xe0\xa1\xb1\x1a\xe1"):

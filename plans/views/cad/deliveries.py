@@ -19,7 +19,7 @@ from plans.models import Delivery
 from plans.models.reconciliations import Reconciliation
 from plans.queries.delivery_status import (
     handovers,
-    loaded_in_vain,
+    loaded_but_withdrawn,
     recipients_with_scopes,
     scope_of,
     visible_deliveries,
@@ -35,7 +35,7 @@ def overview(request: HttpRequest, member: Membership) -> HttpResponse:
     recent = Reconciliation.objects.visible_to(member).select_related("plan", "delivery__agency")
     context = {
         "handovers": changes,
-        "in_vain": loaded_in_vain(deliveries, changes),
+        "loaded_but_withdrawn": loaded_but_withdrawn(deliveries, changes),
         "profiles": profiles_of(member.system).values(),
         "recipients": recipients_with_scopes(member),
         "reconciliations": recent.defer("entries", "repair", "plan__document")[:15],

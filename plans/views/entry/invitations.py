@@ -35,7 +35,7 @@ class NewcomerForm(BaseUserCreationForm):
 @never_cache
 @require_http_methods(["GET", "HEAD", "POST"])
 def accept(request: HttpRequest, token: str) -> HttpResponse:
-    """A GET changes nothing, because mail scanners follow links."""
+    """Show an invitation, and accept it on a POST only: mail scanners follow links."""
     try:
         invitation = find_invitation(token)
     except UnusableInvitation as error:

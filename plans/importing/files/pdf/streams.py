@@ -74,7 +74,7 @@ def _runs_decode(data: bytes) -> bytes:
 
 @contextlib.contextmanager
 def bounded_unpacking() -> Iterator[None]:
-    """A stream can be mislabelled or encrypted, so the limit also holds where pdfminer unpacks.
+    """Limit what pdfminer unpacks too, since a stream can be mislabeled or encrypted.
 
     pdfminer has no setting for this. The reader has its process to itself.
     """

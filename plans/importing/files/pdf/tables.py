@@ -166,7 +166,7 @@ def _tables(pieces: list[Piece]) -> list[_Table]:
 
 
 def _continuation(table: _Table, piece: Piece) -> list[list[Cell]] | None:
-    """The rows that the piece adds to the table; None if it is another table."""
+    """Return the rows that the piece adds to the table; None if it is another table."""
     ours, theirs = _top(table.rows), _top(piece.rows)
     if ours[0] != theirs[0] and (rest := _without_header(table.rows[0], piece.rows[0])):
         return [rest, *piece.rows[1:]]
@@ -182,7 +182,7 @@ def _continuation(table: _Table, piece: Piece) -> list[list[Cell]] | None:
 
 
 def _without_header(header: list[Cell], row: list[Cell]) -> list[Cell] | None:
-    """Some programs draw no rule between a repeated header and the rest of a split row."""
+    """Take a repeated header off a split row: some programs draw no rule between them."""
     if len(header) != len(row) or not all(cell.lines for cell in header):
         return None
     rest = []
@@ -216,7 +216,7 @@ def _join_split_rows(table: _Table) -> list[int]:
         return _pattern(row) not in patterns or filled[0].text[0].islower()
 
     def is_start(last: list[Cell], row: list[Cell]) -> bool:
-        """Where text is centred or low in its cell, the code may be in the second part."""
+        """Tell whether a row starts here. A code low in its cell may be in the second part."""
         return not last[0].lines and (is_fragment(last) or not any(_pattern(last)))
 
     table.rows, table.pages, split = [], [], []

@@ -33,7 +33,7 @@ class Words:
         self._read: dict[tuple[str, ...], tuple[list[str], bool]] = {}
 
     def unwrap(self, cell: Cell) -> tuple[str, bool]:
-        """The cell's text, and whether it is in doubt."""
+        """Return the cell's text, and whether it is in doubt."""
         joints, doubt = self._joints(cell), False
         while None in joints:
             start = end = joints.index(None)
@@ -60,7 +60,7 @@ class Words:
         return text
 
     def _joints(self, cell: Cell) -> list[str | None]:
-        """What stands at each break: a space, nothing, or None where widths cannot tell."""
+        """Return what stands at each break: a space, nothing, or None if in doubt."""
         joints: list[str | None] = []
         for line, following in pairwise(cell.lines):
             full = line.right - line.left + following.widths[0] > cell.room + _SLACK
@@ -94,7 +94,7 @@ class Words:
         return self._read[key]
 
     def _cost(self, parts: list[str], joints: tuple[str, ...]) -> float:
-        """How unlikely a reading is: words seen nowhere else, and oddly placed joints."""
+        """Score how unlikely a reading is: words seen nowhere else, and odd joints."""
         text = "".join(part + joint for part, joint in zip(parts, [*joints, ""], strict=True))
         words = [word for word in _WORD.findall(text) if word.casefold() not in self._known]
         cost = sum(1 + len(word) / 5 for word in words)
@@ -121,7 +121,7 @@ def _join(lines: list[Run], joints: list[str]) -> str:
 
 
 def _word_width(lines: list[Run], joints: list[str | None], index: int) -> float:
-    """The widest that the word across a break can be."""
+    """Return the widest that the word across a break can be."""
 
     def goes_on(line: int, joint: int) -> bool:
         return 0 <= joint < len(joints) and not joints[joint] and " " not in lines[line].text
