@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 PIP := $(BIN)/python -m pip install --quiet
-PYTEST := $(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist loadfile
+PYTEST := $(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist loadfile --no-loadscope-reorder
 # The rules, the workflow, the stored formats and the examples: where a wrong answer would start.
 QUICK := tests/domain tests/formats tests/workflow tests/examples tests/test_old_names.py
 RELEASED := ../shared/released/check.py

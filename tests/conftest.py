@@ -76,6 +76,11 @@ def public_file():
     return find
 
 
+def pytest_collection_modifyitems(items):
+    # The longest go first, so that no worker is left with one of them at the end.
+    items.sort(key=lambda item: item.path.parent.name not in ("site", "ops", "workflow"))
+
+
 def pytest_collection_finish():
     # Otherwise the collector walks all of Django and every test module again and again.
     gc.freeze()

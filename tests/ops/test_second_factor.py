@@ -3,7 +3,6 @@ from datetime import timedelta
 import pytest
 import time_machine
 from allauth.mfa.models import Authenticator
-from django.db import connection
 from django.test import Client
 from django.urls import reverse
 from django.utils import timezone
@@ -49,8 +48,8 @@ def test_a_token_needs_no_app_and_costs_the_middleware_no_query(
     _, secret = issue_token(by=strict.vendor, agency=strict.vendor.agency, name="CAD")
     headers = {"Authorization": f"Bearer {secret}"}
     assert client.get(LOOKUP, headers=headers).status_code == 200
-    # The API's own. On PostgreSQL that is a prepared statement, which Django does not count.
-    with django_assert_num_queries(0 if connection.vendor == "postgresql" else 1):
+    # The API's own.
+    with django_assert_num_queries(1):
         assert client.get(LOOKUP, headers=headers).status_code == 200
 
 

@@ -12,6 +12,7 @@ SYSTEM = under(
     ("table/settings/?draft={draft}", "F"),
     ("search/?q=fall", MEMBERS),
     ("codes/17A02G/", MEMBERS),
+    ("codes/FALL/LIFT/", MEMBERS),
     ("table/levels/17A/", MEMBERS),
     action("table/amend/{scheduled}/", STAFF),
 )
