@@ -133,7 +133,7 @@ def export_rules(request: HttpRequest, member: Membership, kind: str) -> HttpRes
     from plans.resources.rules import AssignmentResource, OverrideResource
 
     system, agency = member.system, request.GET.get("agency", "")
-    if agency and not system.agencies.filter(code=agency).exists():
+    if agency and agency not in system.agencies.values_list("code", flat=True):
         raise RuncardError(f"This system has no agency “{shorten(agency)}”.")
     plan = Plan.objects.of(system).at(timezone.now())
     resource = {"overrides": OverrideResource, "assignments": AssignmentResource}[kind]

@@ -71,14 +71,6 @@ def run(county):
             rounds=7,
         )
     )
-    detail = f"{again * 1e6:.1f} µs against {engine * 1e6:.0f} µs, over {len(codes)} codes"
-    yield Figure(
-        "Look-up in the process",
-        f"{engine / again:.0f}× ZEN",
-        "100×",
-        engine / again >= 100,
-        detail,
-    )
-    yield Figure(
-        "  a code's first look-up", f"{engine / first:.0f}× ZEN", "", None, f"{first * 1e6:.1f} µs"
-    )
+    for work, took in [("A code's first look-up", first), ("  looked up again", again)]:
+        detail = f"{took * 1e6:.1f} µs against {engine * 1e6:.0f} µs, over {len(codes)} codes"
+        yield Figure(work, f"{engine / took:.0f}× ZEN", "100×", engine / took >= 100, detail)
