@@ -91,8 +91,9 @@ def _compare_rows(comparer: "_Comparer", sheet: Sheet, top: int, result: Compari
         result.warnings.append(f"These rows repeat an earlier row's code: {list_places(repeated)}.")
     if spoiled and "protocol" not in layout.profile.fields:
         result.warnings.append(
-            f"The code is stored as a number on these rows: {list_places(spoiled)}. A spreadsheet turns "
-            "an ECHO code such as 09E01 into 90: upload the file as CAD wrote it."
+            f"The code is stored as a number on these rows: {list_places(spoiled)}. "
+            "A spreadsheet turns an ECHO code such as 09E01 into 90: "
+            "upload the file as CAD wrote it."
         )
     if count == layout.profile.row_limit:
         result.warnings.append(
@@ -140,7 +141,8 @@ class _Comparer:
         if lacking or not self.groups_in_file:
             raise FileError(
                 f"The file is not in the layout of the profile {layout.profile.name}: "
-                f"it has no column {list_places(f'“{name}”' for name in lacking or layout.headings)}."
+                "it has no column "
+                f"{list_places(f'“{name}”' for name in lacking or layout.headings)}."
             )
 
     def is_covered(self, place: Place) -> bool:

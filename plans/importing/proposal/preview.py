@@ -211,7 +211,8 @@ def _surprises(preview: Preview) -> Iterator[str]:
     """Yield what the table does to the present plan that its author may not expect."""
     reading, after, codes = preview.reading, preview.after, preview.base.code_list
     if ended := _ended_rules(preview):
-        yield f"The table speaks more broadly than these rules, and ends them: {join_truncated(ended)}."
+        rules = join_truncated(ended)
+        yield f"The table speaks more broadly than these rules, and ends them: {rules}."
     if staying := _left_behind(preview):
         yield (
             "First response changes, but the table keeps the old response for some agencies that "
