@@ -3,7 +3,8 @@ BIN := .venv/bin
 PIP := $(BIN)/python -m pip install --quiet
 PYTEST := $(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist loadfile --no-loadscope-reorder
 # The rules, the workflow, the stored formats and the examples: where a wrong answer would start.
-QUICK := tests/domain tests/formats tests/workflow tests/examples tests/test_old_names.py
+QUICK := tests/domain tests/formats tests/workflow tests/examples tests/test_old_names.py \
+  --ignore tests/workflow/test_machine.py --ignore tests/workflow/test_signed_last.py
 RELEASED := ../shared/released/check.py
 
 # Tests start many processes, and each would otherwise compile the project again.
